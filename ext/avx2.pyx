@@ -1,0 +1,4 @@
+"""The discrete kernel in doubles, compiled for AVX2."""
+
+include "plain.pxi"
+include "kernel.pxi"

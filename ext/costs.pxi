@@ -1,0 +1,165 @@
+# Expected shortages and outdates, and the two sides of "one more pack".
+#
+# Each quantity comes with a doubt: the most that the cut tails could add to it. It is
+# zero where the supports show that the quantity is truly zero, so an underflow is never
+# taken for a zero.
+
+cdef double FIGURE_DOUBT = 1e-11  # the most doubt in a reported figure, relative to it
+
+cdef struct Estimate:
+    real value, doubt
+
+cdef struct Figures:
+    Estimate shortages, outdates, cost
+
+
+cdef real long_dot(const real* up, const real* down, int64_t length) noexcept nogil:
+    # Eight running sums let the loop vectorise, and round alike on every processor.
+    cdef real sums[8]
+    cdef int64_t k, block
+    for k in range(8):
+        sums[k] = lift(0)
+    for block in range(length // 8):
+        for k in range(8):
+            sums[k] = add(sums[k], mul(up[8 * block + k], down[-8 * block - k]))
+    for k in range(length - length % 8, length):
+        sums[0] = add(sums[0], mul(up[k], down[-k]))
+    for k in range(1, 8):
+        sums[0] = add(sums[0], sums[k])
+    return sums[0]
+
+
+cdef inline real expect(
+    Game* game, const Shelf* own, const Received* received, bint leftover, int64_t order
+) noexcept nogil:
+    """Return E(order - W - A)+ if `leftover`, and P(W + A <= order) if not."""
+    cdef const real* table = own.leftover if leftover else own.cdf
+    cdef int64_t a, room = order - own.lo, top = own.hi - own.lo
+    if room < 0:
+        return lift(0)
+    cdef real total = mul(received.nobody, look_up(own, leftover, room))
+    cdef int64_t first = received.lo, last = min(received.hi, room)
+    cdef const real* mass = received.mass
+    while first <= last and room - first > top:
+        total = add(total, mul(mass[0], look_up(own, leftover, room - first)))
+        first, mass = first + 1, mass + received.step
+    if last - received.lo >= 32:
+        spend(game, last - received.lo)
+        if received.step == 1 and own.step == 1 and first <= last:
+            return add(total, long_dot(mass, table + (room - first), last - first + 1))
+    for a in range(first, last + 1):
+        total = add(total, mul(mass[0], table[(room - a) * own.step]))
+        mass += received.step
+    return total
+
+
+cdef inline real look_up(const Shelf* own, bint leftover, int64_t room) noexcept nogil:
+    """Read a table of the load at `own.lo + room`, continuing it past its end."""
+    cdef int64_t inside = min(room, own.hi - own.lo)
+    if leftover:
+        return add(own.leftover[inside * own.step], lift(room - inside))
+    return own.cdf[inside * own.step]
+
+
+cdef inline real need_exceeds(const Shelf* own, int64_t start, int64_t stop) noexcept nogil:
+    """Return the sum of P(T > u) over start <= u < stop."""
+    cdef int64_t u
+    cdef real total = lift(max(min(stop, own.need_lo) - start, 0))
+    for u in range(max(start, own.need_lo), min(stop, own.need_hi)):
+        total = add(total, own.tail[(u - own.need_lo) * own.step])
+    return total
+
+
+cdef real pack_outdates(
+    Game* game, const Shelf* own, const Received* received, int64_t order
+) noexcept nogil:
+    """Return the sum of P(W + A <= u) over the units u of one more pack."""
+    cdef int64_t u
+    cdef real after, total = lift(0)
+    if own.pack > 2:
+        # Two sums instead of one a unit, provided that few digits cancel.
+        after = expect(game, own, received, True, order + own.pack)
+        total = subtract(after, expect(game, own, received, True, order))
+        if not less(scale(total, 64), after):
+            return total
+        total = lift(0)
+    for u in range(order, order + own.pack):
+        total = add(total, expect(game, own, received, False, u))
+        if not spend(game, 16):
+            break
+    return total
+
+
+cdef inline real slack(const Game* game) noexcept nogil:
+    return add(game.shelf[0].slack, game.shelf[1].slack)
+
+
+cdef inline bint exceeds(real x, real y) noexcept nogil:
+    return less(y, scale(x, 1 - TIE))
+
+
+cdef inline int slope(Game* game, int i, int64_t order, int64_t rival_order) noexcept nogil:
+    """Return -1 if one more pack lowers pharmacy i's cost, 0 if it ties, and 1 otherwise."""
+    cdef const Shelf* own = &game.shelf[i]
+    if order + own.pack > own.cap or game.status != FINE:
+        return 1
+    cdef const Received* received = receive(game, i, rival_order, order + own.pack)
+    cdef bint saves = own.shortage_cost > 0 and order < own.most_need
+    cdef bint costs = own.outdate_cost > 0 and order + own.pack > own.least_load + received.least
+    if not (saves and costs):
+        return <int>costs - <int>saves
+    cdef real saved = scale(need_exceeds(own, order, order + own.pack), own.shortage_cost)
+    cdef real added = scale(
+        expect(game, own, received, False, order)
+        if own.pack == 1
+        else pack_outdates(game, own, received, order),
+        own.outdate_cost,
+    )
+    cdef real doubt = scale(slack(game), own.pack)
+    cdef real most_added = add(added, scale(doubt, own.outdate_cost))
+    if exceeds(saved, most_added):
+        return -1
+    cdef real most_saved = add(saved, scale(doubt, own.shortage_cost))
+    if exceeds(added, most_saved):
+        return 1
+    if exceeds(most_saved, added) or exceeds(most_added, saved):
+        fail(game, TOO_SHALLOW)
+    return 0
+
+
+cdef inline Figures figures(Game* game, int i, int64_t order, int64_t rival_order) noexcept nogil:
+    cdef const Shelf* own = &game.shelf[i]
+    cdef const Received* received = receive(game, i, rival_order, order)
+    cdef Estimate short_by = Estimate(lift(0), lift(0)), left = short_by
+    if order < own.most_need:
+        short_by.doubt = scale(own.slack, own.reach)
+        if order < own.need_hi:
+            short_by.value = add(
+                own.shortfall[max(order - own.need_lo, 0) * own.step],
+                lift(max(own.need_lo - order, 0)),
+            )
+    if order > own.least_load + received.least:
+        left = Estimate(expect(game, own, received, True, order), scale(slack(game), order))
+    return Figures(
+        short_by,
+        left,
+        Estimate(price(own, short_by.value, left.value), price(own, short_by.doubt, left.doubt)),
+    )
+
+
+cdef inline real price(const Shelf* own, real shortages, real outdates) noexcept nogil:
+    return add(scale(shortages, own.shortage_cost), scale(outdates, own.outdate_cost))
+
+
+cdef inline real vouch(Game* game, Estimate estimate) noexcept nogil:
+    """Return the value, and ask for deeper tails unless its doubt is negligible."""
+    if less(scale(estimate.value, FIGURE_DOUBT), estimate.doubt):
+        fail(game, TOO_SHALLOW)
+    return estimate.value
+
+
+cdef inline double report(Game* game, Estimate estimate) noexcept nogil:
+    """Return the value as a double, which cannot show a doubt that is below its range."""
+    if WIDE and lower(estimate.doubt) == 0:
+        return lower(estimate.value)
+    return lower(vouch(game, estimate))

@@ -1,0 +1,14 @@
+# The discrete kernel, written once over a number type `real` and built three times:
+# baseline.pyx and avx2.pyx in doubles, deep.pyx in wide numbers. Each file below uses
+# only those above it.
+
+include "ties.pxi"
+include "state.pxi"
+include "masses.pxi"
+include "shelf.pxi"
+include "overflow.pxi"
+include "costs.pxi"
+include "search.pxi"
+include "tables.pxi"
+include "lanes.pxi"
+include "batch.pxi"

@@ -1,0 +1,134 @@
+# A game as the kernel holds it, the memory it works in, and the ways it can give up.
+#
+# Routines do not return errors. They record the first one in `Game.status` and return
+# something harmless, and whoever started the work reads the status at the end.
+
+from libc.stdlib cimport calloc, free, malloc
+
+cdef enum Status:
+    FINE
+    TOO_SHALLOW  # the cut tails could change the answer: go deeper
+    TOO_LARGE  # past MOST_ENTRIES or MOST_WORK
+    NO_MEMORY
+    NO_ROOM  # the caller's output is full
+
+cdef enum:
+    MOST_ENTRIES = 1 << 23  # in one array
+
+cdef double MOST_WORK = 2e10  # multiply-adds in one call
+cdef int64_t UNBOUNDED = 1LL << 60
+
+cdef struct Demand:
+    # Either a table, or masses with (n + 1) f(n + 1) = (growth * n + rate) f(n).
+    # Growth is 0 for Poisson, positive for negative binomial and negative for binomial.
+    const double* table
+    int64_t table_length
+    double rate, growth
+    int64_t least, most  # the true support, whatever is cut or underflows
+
+cdef struct Window:
+    # Values at the whole numbers lo..hi, in memory that is kept from game to game.
+    real* at
+    int64_t lo, hi, capacity
+
+cdef struct Received:
+    # The customers sent over by the rival: none with probability `nobody`, and besides
+    # that a in lo..hi with probability mass[(a - lo) * step].
+    real nobody
+    const real* mass
+    int64_t lo, hi, step
+    int64_t least  # the true minimum
+    int64_t rival_order, upto  # what this was computed for
+
+cdef struct Thinning:
+    # Rows of the binomial recurrence in overflow.pxi. Every `gap`-th row is kept.
+    int64_t width, gap, kept
+
+cdef enum Slot:
+    FIRST, SECOND, SUM, MASS, CDF, LEFTOVER, TAIL, SHORTFALL
+    SPREAD, ROWS, EVEN_ROW, ODD_ROW, SLOTS
+
+cdef struct Shelf:
+    Demand demand[2]
+    int64_t stock, pack, cap
+    double shortage_cost, outdate_cost
+    # The load W on lo..hi: P(W = n), P(W <= n) and E(n - W)+, at [(n - lo) * step].
+    const real* mass
+    const real* cdf
+    const real* leftover
+    int64_t lo, hi, step, least_load
+    # The need T, whose excess over the order is the shortage: P(T > n) and E(T - n)+.
+    const real* tail
+    const real* shortfall
+    int64_t need_lo, need_hi, most_need
+    # Cutting tails moves a probability by at most `slack`, a shortage by slack * reach.
+    real slack
+    double reach
+    Received received
+    Thinning thinning
+    Window slot[<int>SLOTS]
+
+cdef struct Game:
+    Shelf shelf[2]
+    double substitution
+    bint binomial, fifo
+    real cut  # 2**-depth
+    double work
+    Status status
+
+
+cdef inline real scale(real x, double factor) noexcept nogil:
+    return mul(x, lift(factor))
+
+
+cdef inline void fail(Game* game, Status status) noexcept nogil:
+    if game.status == FINE:
+        game.status = status
+
+
+cdef inline bint spend(Game* game, double steps) noexcept nogil:
+    """Charge for work, and tell whether to go on."""
+    game.work += steps * <double>STEP_PRICE
+    if game.work > MOST_WORK:
+        fail(game, TOO_LARGE)
+    return game.status == FINE
+
+
+cdef bint reserve(Game* game, Window* window, int64_t lo, int64_t hi) noexcept nogil:
+    """Make the window span lo..hi, with undefined values. Tell whether it worked."""
+    cdef int64_t length = max(hi - lo + 1, 1)
+    if length > MOST_ENTRIES:
+        fail(game, TOO_LARGE)
+    elif length > window.capacity:
+        free(window.at)
+        window.at = <real*>malloc(length * sizeof(real))
+        window.capacity = 0 if window.at == NULL else length
+        if window.at == NULL:
+            fail(game, NO_MEMORY)
+    window.lo, window.hi = lo, hi
+    return game.status == FINE
+
+
+cdef bint reserve_zeros(Game* game, Window* window, int64_t lo, int64_t hi) noexcept nogil:
+    cdef int64_t k
+    if not reserve(game, window, lo, hi):
+        return False
+    for k in range(hi - lo + 1):
+        window.at[k] = lift(0)
+    return True
+
+
+cdef Game* new_game() except NULL:
+    cdef Game* game = <Game*>calloc(1, sizeof(Game))
+    if game == NULL:
+        raise MemoryError
+    return game
+
+
+cdef void free_game(Game* game) noexcept nogil:
+    cdef int i, k
+    if game != NULL:
+        for i in range(2):
+            for k in range(<int>SLOTS):
+                free(game.shelf[i].slot[k].at)
+        free(game)

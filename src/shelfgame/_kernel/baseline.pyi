@@ -1,0 +1,62 @@
+from array import array
+from typing import Literal, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+# A mean and a variance, or masses with the true least and greatest demand.
+KernelDemand: TypeAlias = tuple[float, float] | tuple[array[float], int, int]
+# Demands, old stock, pack size, cap, shortage cost and outdate cost.
+KernelShelf: TypeAlias = tuple[tuple[KernelDemand, ...], float, int, float, float, float]
+
+DEPTHS: tuple[int, ...]
+NO_LIMIT: int  # as a cap, none; as the rival's order, one that never runs out
+TIE_TOLERANCE: float
+
+def has_avx2() -> bool: ...
+
+@final
+class Tables:
+    """A game with tails cut at 2**-depth. Any call may raise TooShallow or TooLarge."""
+
+    def __init__(
+        self,
+        shelves: tuple[KernelShelf, ...],
+        substitution: float,
+        binomial: bool,
+        fifo: bool,
+        depth: int,
+    ) -> None: ...
+    def slope(self, i: int, order: float, rival_order: float) -> int:
+        """Return the sign of what one more pack adds to i's cost; 1 at the cap."""
+
+    def figures(self, i: int, order: float, rival_order: float) -> tuple[float, float, float]:
+        """Return the expected cost, shortages and outdates."""
+
+    def log_cost(self, i: int, order: float, rival_order: float) -> float:
+        """Return the cost's logarithm, even where the cost is below a double's range."""
+
+    def chance_short(self, i: int, order: float) -> float:
+        """Return the probability of any shortage."""
+
+    def fill_costs(
+        self, i: int, orders: NDArray[np.generic], rival_order: float, out: NDArray[np.float64]
+    ) -> None:
+        """Write the cost of each of the int64 orders."""
+
+    def least_total(self, order_0: float, order_1: float) -> tuple[int, int]:
+        """Return the orders with the least total cost, starting from a guess."""
+
+@final
+class Batch:
+    """Games in columns, in the order of `shelfgame._solver.columns.Columns`."""
+
+    def __init__(self, columns: tuple[NDArray[np.generic], ...]) -> None: ...
+    def run(
+        self, start: int, stop: int, out: tuple[NDArray[np.generic], ...]
+    ) -> tuple[int, int, Literal["large", "full"] | None]:
+        """Fill game, orders, costs, shortages and outdates for some games from `start` on.
+
+        Returns the first game not done, the rows written, and what was wrong with that
+        game, if anything. A game that needs the deep build gets no row.
+        """

@@ -1,0 +1,3 @@
+from shelfgame._kernel.baseline import DEPTHS as DEPTHS
+from shelfgame._kernel.baseline import Batch as Batch
+from shelfgame._kernel.baseline import Tables as Tables
