@@ -1,0 +1,74 @@
+"""Every pure equilibrium of the two-pharmacy perishable inventory game, exactly.
+
+Describe a `Game`, or `load` one, and `solve` it. Figures are in `shelfgame.plot`.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from shelfgame._demand import NegativeBinomial, Poisson, Table, Uniform
+from shelfgame._errors import InputError, LimitError
+from shelfgame._files.scenario import load
+from shelfgame._game import Game, Pharmacy
+from shelfgame._results import Equilibrium, JointOptimum, Outcome, Solution, SubstitutionValue
+from shelfgame._solver.api import evaluate, solve
+from shelfgame._solver.welfare import joint_optimum, near_equilibria, substitution_value
+from shelfgame._version import __version__
+
+# What needs NumPy or more is imported on first use, so that one game starts quickly.
+if _TYPE_CHECKING:
+    from shelfgame._files.nfg import write_nfg
+    from shelfgame._solver.batch import BatchSolution, solve_many
+    from shelfgame._solver.curves import CostTables, ResponseCurve, best_responses, cost_tables
+else:
+    _ON_FIRST_USE = {
+        "write_nfg": "_files.nfg",
+        "BatchSolution": "_solver.batch",
+        "solve_many": "_solver.batch",
+        "CostTables": "_solver.curves",
+        "ResponseCurve": "_solver.curves",
+        "best_responses": "_solver.curves",
+        "cost_tables": "_solver.curves",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name == "plot":
+            return _import_module("shelfgame.plot")
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(f"module 'shelfgame' has no attribute {name!r}")
+        value = globals()[name] = getattr(_import_module(f"shelfgame.{_ON_FIRST_USE[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "plot"]
+
+
+__all__ = [
+    "BatchSolution",
+    "CostTables",
+    "Equilibrium",
+    "Game",
+    "InputError",
+    "JointOptimum",
+    "LimitError",
+    "NegativeBinomial",
+    "Outcome",
+    "Pharmacy",
+    "Poisson",
+    "ResponseCurve",
+    "Solution",
+    "SubstitutionValue",
+    "Table",
+    "Uniform",
+    "__version__",
+    "best_responses",
+    "cost_tables",
+    "evaluate",
+    "joint_optimum",
+    "load",
+    "near_equilibria",
+    "solve",
+    "solve_many",
+    "substitution_value",
+    "write_nfg",
+]

@@ -1,0 +1,181 @@
+"""The families of demand in one period.
+
+A discrete family tells the kernel what it is through `_for_kernel`: a mean and a variance,
+or a table of masses with the true ends of its support.
+"""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from shelfgame import _limits as limits
+from shelfgame._errors import InputError, LimitError, shown
+
+if TYPE_CHECKING:
+    from shelfgame._kernel.baseline import KernelDemand
+
+_SUM_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, slots=True)
+class Poisson:
+    """Poisson demand. A mean of 0 is no demand at all."""
+
+    kind: ClassVar[str] = "poisson"
+    mean: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "mean", limits.MEAN.check("mean", self.mean))
+
+    def _for_kernel(self) -> KernelDemand:
+        return self.mean, self.mean
+
+
+@dataclass(frozen=True, slots=True)
+class NegativeBinomial:
+    """Demand that varies more than Poisson demand: the variance exceeds the mean."""
+
+    kind: ClassVar[str] = "negative_binomial"
+    mean: float
+    variance: float
+
+    def __post_init__(self) -> None:
+        mean = limits.MEAN.check("mean", self.mean)
+        variance = limits.NON_NEGATIVE.check("variance", self.variance)
+        if not 0 < mean < variance:
+            raise InputError(
+                f"variance must exceed a positive mean, but the variance is {variance!r} and "
+                f"the mean {mean!r}; where they are equal, demand is Poisson"
+            )
+        if variance > limits.MOST_DISPERSION * mean:
+            raise limits.dispersion_refusal("variance", variance)
+        object.__setattr__(self, "mean", mean)
+        object.__setattr__(self, "variance", variance)
+
+    def _for_kernel(self) -> KernelDemand:
+        return self.mean, self.variance
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """Demand of 0, 1, 2, ... units with the given probabilities, which sum to 1."""
+
+    kind: ClassVar[str] = "table"
+    probabilities: Sequence[float]
+
+    def __post_init__(self) -> None:
+        given: object = self.probabilities
+        if isinstance(given, str | bytes | Mapping | set) or not isinstance(given, Iterable):
+            raise InputError(f"probabilities must be a list of numbers, not {shown(given)}")
+        values = tuple(given)
+        if len(values) > limits.MOST_PROBABILITIES:
+            raise LimitError(
+                f"probabilities has {len(values):,} entries, "
+                f"past the limit of {limits.MOST_PROBABILITIES:,}"
+            )
+        values = tuple(
+            p if type(p) is float and 0 < p <= 1 else limits.SHARE.check(f"probabilities[{n}]", p)
+            for n, p in enumerate(values)
+        )
+        if abs((total := math.fsum(values)) - 1) > _SUM_TOLERANCE:
+            raise InputError(f"probabilities must sum to 1, not {total:.12g}")
+        object.__setattr__(self, "probabilities", values)
+
+    @property
+    def mean(self) -> float:
+        """The expected demand."""
+        return math.fsum(n * p for n, p in enumerate(self.probabilities))
+
+    def _for_kernel(self) -> KernelDemand:
+        possible = [n for n, p in enumerate(self.probabilities) if p]
+        return array("d", self.probabilities), possible[0], possible[-1]
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class CutTable(Table):
+    """A table from a distribution whose support goes on where its masses underflow."""
+
+    least: int = field(metadata={"stored": False})
+    most: int = field(metadata={"stored": False})
+
+    def _for_kernel(self) -> KernelDemand:
+        return array("d", self.probabilities), self.least, self.most
+
+
+@dataclass(frozen=True, slots=True)
+class Uniform:
+    """Continuous uniform demand, with which stock and orders are real numbers."""
+
+    kind: ClassVar[str] = "uniform"
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        low, high = limits.AMOUNT.check("low", self.low), limits.AMOUNT.check("high", self.high)
+        if not low < high:
+            raise InputError(f"high must exceed low, but high is {high!r} and low {low!r}")
+        if high - low < max(1e-9 * high, 1e-100):
+            raise LimitError(
+                f"high - low is {high - low!r}, below the limit of 1e-9 of high, or 1e-100"
+            )
+        object.__setattr__(self, "low", low)
+        object.__setattr__(self, "high", high)
+
+    @property
+    def mean(self) -> float:
+        """The expected demand."""
+        return (self.low + self.high) / 2
+
+
+Demand = Poisson | NegativeBinomial | Table | Uniform
+FAMILIES: dict[str, type[Demand]] = {
+    family.kind: family for family in (Poisson, NegativeBinomial, Table, Uniform)
+}
+
+
+def as_demand(value: object) -> Demand:
+    """Return a demand as it is, or convert a frozen discrete `scipy.stats` distribution."""
+    if isinstance(value, Demand):
+        return value
+    # A distribution made by rv_discrete(values=...) has no parameters left to freeze.
+    frozen = hasattr(value, "dist") or getattr(value, "numargs", None) == 0
+    if frozen and hasattr(value, "pmf"):
+        return _from_scipy(value)
+    raise InputError(
+        "demand must be Poisson, NegativeBinomial, Table, Uniform or a frozen discrete "
+        f"scipy.stats distribution, not {shown(value)}"
+    )
+
+
+def _from_scipy(distribution: Any) -> Demand:
+    import numpy as np
+
+    family = getattr(distribution, "dist", distribution)
+    least, most = distribution.support()
+    if np.ndim(least) or not least >= 0 or least % 1:
+        raise InputError(
+            "demand must be one distribution on the whole numbers from 0, "
+            f"but this {family.name} starts at {shown(least)}"
+        )
+    if least == 0 and family.name in ("poisson", "nbinom", "geom"):
+        mean, variance = distribution.stats("mv")
+        return NegativeBinomial(mean, variance) if variance > mean else Poisson(mean)
+    top = int(least) + 64
+    while top < min(most, limits.MOST_PROBABILITIES) and (
+        distribution.pmf(top) > 0 or distribution.sf(top) > 1e-12
+    ):
+        top = min(2 * top, limits.MOST_PROBABILITIES)
+    if min(top, most) >= limits.MOST_PROBABILITIES:
+        raise LimitError(
+            f"demand from {family.name} needs more than {limits.MOST_PROBABILITIES:,} "
+            "probabilities, which is the limit; cut its tail and give a Table"
+        )
+    masses = distribution.pmf(np.arange(int(min(top, most)) + 1))
+    # Explicit values, and masses that are all normal doubles, are the whole truth.
+    if hasattr(family, "xk") or (most <= top and masses[int(least) :].min() > 1e-300):
+        return Table(masses.tolist())
+    return CutTable(np.trim_zeros(masses, "b").tolist(), int(least), int(min(most, 2**60)))

@@ -1,0 +1,46 @@
+"""The errors that users can cause, and the helpers that word them."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause."""
+
+    __module__ = "shelfgame"
+
+
+class LimitError(InputError):
+    """Input that makes sense, but lies past one of the stated limits."""
+
+    __module__ = "shelfgame"
+
+
+def located(place: object, error: InputError) -> InputError:
+    """Return the same error with a place in front of its message."""
+    return type(error)(f"{place}: {error}")
+
+
+def shown(value: object) -> str:
+    """Return a value as a message should quote it: plain, and short."""
+    if hasattr(value, "item") and getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a number of over 60 digits"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listed(names: Iterable[object], most: int = 20) -> str:
+    """Return the first few names, separated by commas."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """Return the end of a message about an unknown word: the nearest, or all known."""
+    from difflib import get_close_matches
+
+    choices = list(known)
+    nearest = get_close_matches(str(word).lower(), choices, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {listed(choices)}"

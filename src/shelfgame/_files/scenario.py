@@ -1,0 +1,48 @@
+"""Scenario files, in TOML or JSON."""
+
+from pathlib import Path
+from typing import Any
+
+from shelfgame._errors import InputError, located
+from shelfgame._files.text import FilePath, decode, marked_encoding, read_bytes
+from shelfgame._game import Game
+
+_MOST_BYTES = 256 * 2**20
+
+
+def load(path: FilePath) -> Game:
+    """Read a game from a scenario file, in TOML or JSON."""
+    try:
+        return Game.from_dict(read_document(path))
+    except InputError as error:
+        raise located(path, error) from None
+
+
+def read_document(path: FilePath) -> Any:
+    """Parse a file as TOML or JSON: by its suffix, or else by its first character."""
+    data = read_bytes(path, _MOST_BYTES)
+    text = decode(data, marked_encoding(data) or "utf-8", "save the file as UTF-8")
+    suffix = Path(path).suffix.lower()
+    is_json = suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
+    if not text.strip():
+        raise InputError("the file is empty")
+    try:
+        if is_json:
+            import json
+
+            return json.loads(text, object_pairs_hook=_without_repeats)
+        import tomllib
+
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(f"not valid {'JSON' if is_json else 'TOML'}: {cause}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ValueError(f"the key {key!r} is given twice")
+        table[key] = value
+    return table

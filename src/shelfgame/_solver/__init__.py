@@ -1,0 +1,6 @@
+"""From a game to its equilibria.
+
+`api` and `welfare` ask their questions of a `Costs`, of which `exact`, `published` and
+`uniform` each provide one. `equilibria` is the search for whole orders, `crossings` the
+search for real ones, and `batch` runs many games in the kernel.
+"""

@@ -1,0 +1,71 @@
+"""What the solver needs to know about a game's costs, however they are evaluated."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, NamedTuple
+
+from shelfgame._game import Game
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Orders = tuple[float, ...]
+
+
+class Found(NamedTuple):
+    """An equilibrium, before its figures are worked out."""
+
+    orders: Orders
+    strict: bool
+    stretch: tuple[tuple[float, float], ...] | None = None
+
+
+class Costs(ABC):
+    """A game's costs. Throughout, `i` is a pharmacy and `rival` the other one's order."""
+
+    game: Game
+    method: str
+    accuracy = 0.0
+
+    @abstractmethod
+    def figures(self, i: int, order: float, rival: float) -> tuple[float, float, float]:
+        """Return the expected cost, shortages and outdates."""
+
+    @abstractmethod
+    def best_response(self, i: int, rival: float) -> tuple[float, float]:
+        """Return the least and the greatest order that minimise the cost."""
+
+    @abstractmethod
+    def ceiling(self, i: int) -> float:
+        """Return an order that no best response exceeds."""
+
+    @abstractmethod
+    def equilibria(self) -> list[Found]:
+        """Return every pure equilibrium, sorted by orders."""
+
+    def log_cost(self, i: int, order: float, rival: float) -> float:
+        """Return the cost's logarithm, by which costs below a double's range compare."""
+        cost = self.figures(i, order, rival)[0]
+        return math.log(cost) if cost else -math.inf
+
+    def fill_costs(
+        self, i: int, orders: NDArray[np.generic], rival: float, out: NDArray[np.float64]
+    ) -> None:
+        """Write the cost of each order."""
+        out[:] = [self.figures(i, order, rival)[0] for order in orders.tolist()]
+
+    def best_responses(self, i: int, rivals: NDArray[np.generic]) -> NDArray[np.generic]:
+        """Return the least and greatest best response to each order, as two rows."""
+        import numpy as np
+
+        pairs = [self.best_response(i, rival) for rival in rivals.tolist()]
+        return np.array(pairs, dtype=rivals.dtype).reshape(-1, 2).T
+
+    def regret(self, i: int, order: float, rival: float, best: tuple[float, float]) -> float:
+        """Return what moving to a best response would save."""
+        if best[0] <= order <= best[1]:
+            return 0.0
+        return max(self.figures(i, order, rival)[0] - self.figures(i, best[0], rival)[0], 0.0)

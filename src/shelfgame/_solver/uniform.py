@@ -1,0 +1,171 @@
+"""Both evaluations for continuous uniform demand, in closed form.
+
+This module describes loads and overflows as mixtures of sums of uniforms; the kernel
+integrates them. There is no lattice, so no work depends on the unit of demand.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from functools import partial
+from typing import TYPE_CHECKING, cast
+
+from shelfgame._demand import Uniform
+from shelfgame._errors import LimitError
+from shelfgame._game import Game, Pharmacy
+from shelfgame._kernel import plain
+from shelfgame._kernel.uniform import Curve, tails
+from shelfgame._solver.costs import Costs, Found, Orders
+from shelfgame._solver.crossings import Span, find_spans, pair_spans
+
+if TYPE_CHECKING:
+    from shelfgame._kernel.uniform import Part
+
+_PUBLISHED_CELLS = 256
+_MOST_BOXES = 200_000
+
+
+class UniformCosts(Costs):
+    """The exact or the published evaluation of a game with uniform demand."""
+
+    def __init__(self, game: Game, published: bool) -> None:
+        self.game, self._published = game, published
+        self.method = "closed-form costs, and bisection on the best responses"
+        if published:
+            self.method += f" after a scan of {_PUBLISHED_CELLS} steps"
+        demands = [demand for pharmacy in game.pharmacies for demand in _uniforms(pharmacy)]
+        self._size = sum(demand.high for demand in demands)
+        self._step = 4e-16 * self._size
+        self.accuracy = max(1e-9 * max(d.high - d.low for d in demands), 1e-13 * self._size)
+        self._loads = [_load(pharmacy, published) for pharmacy in game.pharmacies]
+        self._needs = [
+            load if game.shortage == "fifo" else [_both_periods(pharmacy, 1.0)]
+            for load, pharmacy in zip(self._loads, game.pharmacies, strict=True)
+        ]
+        self._tops = [self._top(pharmacy) for pharmacy in game.pharmacies]
+
+    def _top(self, pharmacy: Pharmacy) -> float:
+        # Beyond all demand together, one more unit saves nothing and surely expires.
+        cap = math.inf if pharmacy.max_order is None else pharmacy.max_order
+        return min(cap, self._size) if pharmacy.outdate_cost else cap
+
+    def _curve(self, i: int, rival: float) -> Curve:
+        overflow = [(w, start - rival, a, b) for w, start, a, b in self._loads[1 - i]]
+        nobody, lowest = tails(overflow, 0)[0], 0.0
+        if self._published:  # weights a case by its chance of overflow, but takes all of it
+            overflow = [(tails([part], 0)[1], *part[1:]) for part in overflow]
+            lowest = -math.inf
+        own = self.game.pharmacies[i]
+        return Curve(
+            self._loads[i],
+            self._needs[i],
+            overflow,
+            nobody,
+            lowest,
+            self.game.substitution,
+            own.shortage_cost,
+            own.outdate_cost,
+        )
+
+    def figures(self, i: int, order: float, rival: float) -> tuple[float, float, float]:
+        return self._curve(i, rival).figures(order)
+
+    def best_response(self, i: int, rival: float) -> tuple[float, float]:
+        return self._curve(i, rival).best_response(self._tops[i], self._step)
+
+    def ceiling(self, i: int) -> float:
+        return self._tops[i] if self._published else self.best_response(i, 0)[1]
+
+    def _verdict(self, i: int, order: float) -> int:
+        least, greatest = self.best_response(1 - i, order)
+        signs = {self._curve(i, reply).slope(order) for reply in {least, greatest}}
+        return signs.pop() if len(signs) == 1 else 0
+
+    def _tidy(self, i: int, span: Span) -> Span:
+        """Round away the digits below the accuracy, and with them any span that narrow."""
+        low, high = span if span[1] - span[0] > self.accuracy else (sum(span) / 2,) * 2
+        digits = 1 - math.floor(math.log10(self.accuracy))
+        return min(round(low, digits), self._tops[i]), min(round(high, digits), self._tops[i])
+
+    def equilibria(self) -> list[Found]:
+        # Exactly evaluated, a best response falls by at most what the rival's order rises.
+        # The verdict then changes only once, and needs no scan.
+        cells = _PUBLISHED_CELLS if self._published else 1
+        spans = [
+            find_spans(partial(self._verdict, i), self._tops[i], cells, self._step) for i in (0, 1)
+        ]
+        return pair_spans(self, [[self._tidy(i, span) for span in spans[i]] for i in (0, 1)])
+
+    def least_total(self, guess: Orders) -> Orders:
+        """Return the orders with the least total cost, by branch and bound."""
+        best, orders = self._total(guess), guess
+        root = tuple((0.0, self.best_response(i, 0)[0]) for i in (0, 1))
+        boxes = [(0.0, root)]
+        for _ in range(_MOST_BOXES):
+            if not boxes or boxes[0][0] >= best * (1 - plain.TIE_TOLERANCE):
+                first, second = (self._tidy(i, (orders[i],) * 2)[0] for i in (0, 1))
+                return first, second
+            box = heapq.heappop(boxes)[1]
+            i = max((0, 1), key=lambda i: box[i][1] - box[i][0])
+            low, high = box[i]
+            if high - low <= self.accuracy:
+                continue
+            for half in (low, (low + high) / 2), ((low + high) / 2, high):
+                part = (half, box[1]) if i == 0 else (box[0], half)
+                bound, candidates = self._bound(part)
+                for candidate in candidates:
+                    if (total := self._total(candidate)) < best * (1 - 1e-15):
+                        best, orders = total, candidate
+                heapq.heappush(boxes, (bound, part))
+        raise LimitError(f"proving the joint optimum needs more than {_MOST_BOXES:,} boxes")
+
+    def _total(self, orders: Orders) -> float:
+        return sum(self.figures(i, orders[i], orders[1 - i])[0] for i in (0, 1))
+
+    def _bound(self, box: tuple[Span, ...]) -> tuple[float, list[Orders]]:
+        """Return a lower bound on total cost in the box, and two points worth trying.
+
+        The bound is the better of two. Neither pharmacy beats its best order against the
+        rival's least. And total cost is convex but for the kink in (W - y)+, which bends it
+        down by at most alpha * outdate cost * the density of the rival's load: so it stays
+        above its tangent plane at the centre, less that bend.
+        """
+        centre = tuple((low + high) / 2 for low, high in box)
+        replies, monotone, tangent, gradient = [], 0.0, 0.0, [0.0, 0.0]
+        for i, j in (0, 1), (1, 0):
+            curve = self._curve(i, box[j][0])
+            replies.append(max(curve.best_response(box[i][1], self._step)[0], box[i][0]))
+            monotone += curve.figures(replies[i])[0]
+            curve = self._curve(i, centre[j])
+            own, cross = curve.gradient(centre[i])
+            gradient[i] += own
+            gradient[j] += cross
+            density = sum(weight / max(a, b) for weight, _, a, b in self._loads[j])
+            exposed = self.game.pharmacies[i].outdate_cost * tails(self._loads[i], box[i][1])[0]
+            bend = self.game.substitution * exposed * density
+            tangent += curve.figures(centre[i])[0] - bend * (centre[j] - box[j][0]) ** 2 / 2
+        tangent -= sum(abs(gradient[i]) * (centre[i] - box[i][0]) for i in (0, 1))
+        return max(monotone, tangent), [centre, tuple(replies)]
+
+
+def _uniforms(pharmacy: Pharmacy) -> tuple[Uniform, Uniform]:
+    return cast("tuple[Uniform, Uniform]", pharmacy.demand)
+
+
+def _both_periods(pharmacy: Pharmacy, weight: float) -> Part:
+    """D1 + D2 - x."""
+    first, second = _uniforms(pharmacy)
+    start = first.low + second.low - pharmacy.old_stock
+    return weight, start, first.high - first.low, second.high - second.low
+
+
+def _load(pharmacy: Pharmacy, published: bool) -> list[Part]:
+    """W = D2 if the old stock covers period 1, and D1 + D2 - x if not."""
+    (first, second), stock = _uniforms(pharmacy), pharmacy.old_stock
+    covers, falls_short = tails([(1.0, first.low, 0.0, first.high - first.low)], stock)
+    covered = covers, second.low, 0.0, second.high - second.low
+    if published:  # does not condition D1 on exceeding the old stock
+        return [covered, _both_periods(pharmacy, falls_short)]
+    least = max(first.low, stock)
+    return [covered, (falls_short, least - stock + second.low, first.high - least, covered[3])]

@@ -1,0 +1,119 @@
+"""The model's classes: what they accept, and how they refuse."""
+
+import json
+import pickle
+from dataclasses import FrozenInstanceError
+
+import numpy as np
+import pytest
+from games import orders_of, random_game, thesis_game
+from scipy import stats
+
+import shelfgame as sg
+
+
+def pharmacy(demand=None, **changes):
+    values = {"shortage_cost": 3, "outdate_cost": 1} | changes
+    return sg.Pharmacy(demand or (sg.Poisson(1), sg.Poisson(2)), **values)
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: sg.Poisson(-1), "mean .* not -1"),
+        (lambda: sg.Poisson(float("nan")), "mean .* not nan"),
+        (lambda: sg.Poisson(np.inf), "mean .* not inf"),
+        (lambda: sg.Poisson(10**400), "mean is a number of over 60 digits, past the limit"),
+        (lambda: sg.Poisson("3"), "mean must be a number, not '3'"),
+        (lambda: sg.Poisson(True), "mean must be a number, not True"),
+        (lambda: sg.NegativeBinomial(3, 2), "variance is 2.0 and the mean 3.0"),
+        (lambda: sg.NegativeBinomial(1e-9, 1), "100,000 times the mean"),
+        (lambda: sg.Table([0.5, 0.4]), "sum to 1, not 0.9"),
+        (lambda: sg.Table([]), "sum to 1, not 0"),
+        (lambda: sg.Table([1.5, -0.5]), r"probabilities\[0\] .* 1.5"),
+        (lambda: sg.Table({0: 1}), "list of numbers"),
+        (lambda: sg.Uniform(2, 2), "high must exceed low"),
+        (lambda: pharmacy(old_stock=1.5), "old_stock must be a whole number .* 1.5"),
+        (lambda: pharmacy(pack_size=0), "pack_size .* not 0"),
+        (lambda: pharmacy(outdate_cost=0), "outdate_cost is 0.* max_order"),
+        (lambda: pharmacy(shortage_cost=10**400), "shortage_cost"),
+        (lambda: pharmacy(name=7), "name must be text"),
+        (lambda: pharmacy(sg.Poisson(1)), "one for each period"),
+        (lambda: pharmacy((1, 2)), "demand must be Poisson"),
+        (lambda: pharmacy((sg.Poisson(1), sg.Uniform(0, 1))), "both periods or in neither"),
+        (lambda: pharmacy((stats.norm(), stats.norm())), "frozen discrete"),
+        (lambda: pharmacy((stats.skellam(1, 1),) * 2), "starts at -inf"),
+        (lambda: pharmacy((stats.poisson(-1),) * 2), "starts at nan"),
+        (lambda: pharmacy((stats.zipf(2),) * 2), "limit"),
+        (lambda: sg.Game([pharmacy()] * 3), "exactly two pharmacies, not 3"),
+        (lambda: sg.Game([pharmacy()] * 2, substitution=1.2), "from 0 to 1, not 1.2"),
+        (lambda: sg.Game([pharmacy()] * 2, overflow="binomal"), "did you mean 'binomial'"),
+        (lambda: sg.solve(thesis_game(), "thesis"), "evaluation cannot be 'thesis'"),
+        (lambda: sg.solve({}), "must be a Game"),
+        (lambda: sg.evaluate(thesis_game(), (1, 2, 3)), "one order for each"),
+        (lambda: sg.evaluate(thesis_game(), (1, 2.5)), r"orders\[1\] .* 2.5"),
+        (lambda: sg.evaluate(sg.Game([pharmacy(pack_size=2)] * 2), (1, 2)), "pack_size 2"),
+        (lambda: sg.evaluate(sg.Game([pharmacy(max_order=2)] * 2), (1, 3)), "max_order of 2"),
+    ],
+)
+def test_refusals_name_the_field_and_the_value(build, message):
+    with pytest.raises(sg.InputError, match=message):
+        build()
+
+
+def test_numpy_numbers_and_whole_floats():
+    made = pharmacy(old_stock=6.0, pack_size=np.int32(2), max_order=np.float32(8))
+    assert [type(n) for n in (made.old_stock, made.pack_size, made.max_order)] == [int] * 3
+    assert sg.Table(np.array([0.25, 0.75])) == sg.Table([0.25, 0.75])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_round_trips(seed):
+    game = sg.Game.from_dict(random_game(seed) if seed else random_game(0, ("uniform",)))
+    assert sg.Game.from_dict(json.loads(json.dumps(game.to_dict()))) == game
+    solution = sg.solve(game)
+    assert hash(pickle.loads(pickle.dumps(solution))) == hash(solution)
+
+
+def test_games_are_immutable():
+    pharmacies = [pharmacy(), pharmacy()]
+    game = sg.Game(pharmacies)
+    pharmacies.pop()
+    assert len(game.pharmacies) == 2
+    with pytest.raises(FrozenInstanceError):
+        game.substitution = 0
+
+
+@pytest.mark.parametrize(
+    "distribution",
+    [
+        stats.poisson(3.5),
+        stats.poisson(2, loc=3),
+        stats.nbinom(2.5, 0.3),
+        stats.geom(0.3),
+        stats.geom(0.3, loc=-1),
+        stats.binom(12, 0.4),
+        stats.binom(3000, 0.5),
+        stats.randint(2, 9),
+        stats.rv_discrete(values=([1, 4, 200], [0.2, 0.7, 0.1])),
+    ],
+)
+def test_scipy_distributions(distribution):
+    alone = pharmacy((sg.Poisson(0), distribution))
+    game = sg.Game([alone, alone], substitution=0)
+    assert orders_of(game) == orders_of(game.to_dict()) == [(distribution.ppf(0.75),) * 2]
+
+
+def test_a_tail_that_scipy_cannot_give_is_refused():
+    sales = stats.binom(100_000, 0.5)
+    overstocked = pharmacy((sales, sales), old_stock=90_000)
+    with pytest.raises(sg.LimitError, match="deep in its tails"):
+        sg.solve(sg.Game([overstocked, overstocked]))
+
+
+def test_results_print_in_a_terminal_and_a_notebook():
+    solution = sg.solve(thesis_game(outdate_cost=6, name="<b>\x1b[2J"))
+    assert "Pharmacy 1 prefers (3, 4)" in str(solution)
+    assert "\x1b" not in str(solution)
+    assert "&lt;b&gt;" in solution._repr_html_()
+    assert "<b>" not in solution._repr_html_()
