@@ -91,12 +91,19 @@ cdef class Batch:
             and self.fifo[g] == self.fifo[g - 1]
         )
 
+    cdef inline double likely_load_rows(self, Py_ssize_t g) noexcept nogil:
+        """Guess how far the search will read the loads' tables: as far as the orders' sum."""
+        if 0 < self.substitution[g] < 1:  # then any overflow, however large, can matter
+            return LANE_ROWS
+        return self.mean_1[g, 0] + self.mean_1[g, 1] + self.mean_2[g, 0] + self.mean_2[g, 1] + 4
+
     cdef Py_ssize_t fill_group(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
         """Give lanes to as many games as fit, fill them, and return where the group ends."""
         cdef Py_ssize_t g = start
         cdef int i, used = 0
-        cdef double mean
+        cdef double mean, load_rows = 0
         while g < stop and used + 2 <= LANES:
+            load_rows = max(load_rows, self.likely_load_rows(g))
             for i in range(2):
                 if g > start and self.same_tables(g, i):
                     self.lane[g - start][i] = self.lane[g - start - 1][i]
@@ -110,7 +117,7 @@ cdef class Batch:
                     used += 1
             g += 1
         if used:
-            fill_lanes(self.lanes, used)
+            fill_lanes(self.lanes, used, <int>min(load_rows, <double>LANE_ROWS))
         return g
 
     cdef inline void solve(self, Py_ssize_t g, const int* lane) noexcept nogil:
@@ -120,11 +127,15 @@ cdef class Batch:
         cdef int64_t depth = FIRST_DEPTH
         self.read(g)
         game.status = TOO_SHALLOW
-        if lane[0] != NO_LANE and lane[1] != NO_LANE:
+        while lane[0] != NO_LANE and lane[1] != NO_LANE:
+            self.rows = first_row
             begin(game)
             read_lane(game, 0, self.lanes, lane[0])
             read_lane(game, 1, self.lanes, lane[1])
             self.list_equilibria(g)
+            if game.status != TOO_SHALLOW or game.known == UNBOUNDED:
+                break
+            extend_loads(self.lanes, LANE_ROWS)
         while game.status == TOO_SHALLOW and depth <= LAST_DEPTH:
             self.rows = first_row
             tabulate(game, depth)
@@ -139,7 +150,7 @@ cdef class Batch:
         cdef Game* game = self.game
         if game.status != FINE:
             return
-        cdef Box box = bracket(game, 0, 0)
+        cdef Box box = bracket(game)
         if box.lo[0] == box.hi[0] and box.lo[1] == box.hi[1]:
             self.append(g, box.lo[0], box.lo[1])
             return

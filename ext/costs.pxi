@@ -13,6 +13,16 @@ cdef struct Figures:
     Estimate shortages, outdates, cost
 
 
+cdef inline real dot(
+    real total, const real* up, int64_t up_step, const real* down, int64_t down_step, int64_t length
+) noexcept nogil:
+    """Add the products of one array read upwards and another read downwards."""
+    cdef int64_t k
+    for k in range(length):
+        total = add(total, mul(up[k * up_step], down[-k * down_step]))
+    return total
+
+
 cdef real long_dot(const real* up, const real* down, int64_t length) noexcept nogil:
     # Eight running sums let the loop vectorise, and round alike on every processor.
     cdef real sums[8]
@@ -33,24 +43,37 @@ cdef inline real expect(
     Game* game, const Shelf* own, const Received* received, bint leftover, int64_t order
 ) noexcept nogil:
     """Return E(order - W - A)+ if `leftover`, and P(W + A <= order) if not."""
-    cdef const real* table = own.leftover if leftover else own.cdf
-    cdef int64_t a, room = order - own.lo, top = own.hi - own.lo
+    cdef int64_t room = order - own.lo
+    if not 0 <= room <= min(own.hi - own.lo, 32):
+        return expect_far(game, own, received, leftover, room)
+    cdef const real* table = (own.leftover if leftover else own.cdf) + room * own.step
+    return dot(
+        mul(received.nobody, table[0]),
+        received.mass, received.step,
+        table - received.lo * own.step, own.step,
+        min(received.hi, room) - received.lo + 1,
+    )
+
+
+cdef real expect_far(
+    Game* game, const Shelf* own, const Received* received, bint leftover, int64_t room
+) noexcept nogil:
+    """`expect`, where the sum is long or reads beyond an end of the table."""
     if room < 0:
         return lift(0)
     cdef real total = mul(received.nobody, look_up(own, leftover, room))
     cdef int64_t first = received.lo, last = min(received.hi, room)
     cdef const real* mass = received.mass
-    while first <= last and room - first > top:
+    spend(game, max(last - first, 0))
+    while first <= last and room - first > own.hi - own.lo:
         total = add(total, mul(mass[0], look_up(own, leftover, room - first)))
         first, mass = first + 1, mass + received.step
-    if last - received.lo >= 32:
-        spend(game, last - received.lo)
-        if received.step == 1 and own.step == 1 and first <= last:
-            return add(total, long_dot(mass, table + (room - first), last - first + 1))
-    for a in range(first, last + 1):
-        total = add(total, mul(mass[0], table[(room - a) * own.step]))
-        mass += received.step
-    return total
+    if first > last:
+        return total
+    cdef const real* table = (own.leftover if leftover else own.cdf) + (room - first) * own.step
+    if received.step == 1 and own.step == 1:
+        return add(total, long_dot(mass, table, last - first + 1))
+    return dot(total, mass, received.step, table, own.step, last - first + 1)
 
 
 cdef inline real look_up(const Shelf* own, bint leftover, int64_t room) noexcept nogil:
@@ -64,6 +87,8 @@ cdef inline real look_up(const Shelf* own, bint leftover, int64_t room) noexcept
 cdef inline real need_exceeds(const Shelf* own, int64_t start, int64_t stop) noexcept nogil:
     """Return the sum of P(T > u) over start <= u < stop."""
     cdef int64_t u
+    if stop == start + 1 and own.need_lo <= start <= own.need_hi:
+        return own.tail[(start - own.need_lo) * own.step]
     cdef real total = lift(max(min(stop, own.need_lo) - start, 0))
     for u in range(max(start, own.need_lo), min(stop, own.need_hi)):
         total = add(total, own.tail[(u - own.need_lo) * own.step])
@@ -130,21 +155,21 @@ cdef inline int slope(Game* game, int i, int64_t order, int64_t rival_order) noe
 cdef inline Figures figures(Game* game, int i, int64_t order, int64_t rival_order) noexcept nogil:
     cdef const Shelf* own = &game.shelf[i]
     cdef const Received* received = receive(game, i, rival_order, order)
-    cdef Estimate short_by = Estimate(lift(0), lift(0)), left = short_by
+    cdef Figures found
+    found.shortages = found.outdates = Estimate(lift(0), lift(0))
     if order < own.most_need:
-        short_by.doubt = scale(own.slack, own.reach)
+        found.shortages.doubt = scale(own.slack, own.reach)
         if order < own.need_hi:
-            short_by.value = add(
+            found.shortages.value = add(
                 own.shortfall[max(order - own.need_lo, 0) * own.step],
                 lift(max(own.need_lo - order, 0)),
             )
     if order > own.least_load + received.least:
-        left = Estimate(expect(game, own, received, True, order), scale(slack(game), order))
-    return Figures(
-        short_by,
-        left,
-        Estimate(price(own, short_by.value, left.value), price(own, short_by.doubt, left.doubt)),
-    )
+        found.outdates.value = expect(game, own, received, True, order)
+        found.outdates.doubt = scale(slack(game), order)
+    found.cost.value = price(own, found.shortages.value, found.outdates.value)
+    found.cost.doubt = price(own, found.shortages.doubt, found.outdates.doubt)
+    return found
 
 
 cdef inline real price(const Shelf* own, real shortages, real outdates) noexcept nogil:

@@ -8,21 +8,32 @@ from libc.math cimport exp, log1p
 
 cdef enum:
     LANES = 16
-    LANE_ROWS = 512
+    LANE_ROWS = 517  # no power of two, or the tables would compete for the same cache sets
 
 cdef double LANE_CUT = 1e-22  # a lane ends at the first mass below this beyond the mean
 
 ctypedef double Row[LANES]
 
+cdef struct Recurrence:
+    # The state of `convolve_demands`: the last mass, and its parts u and v.
+    Row mass, u, v
+
 cdef struct Lanes:
     Row rate_1, growth_1, rate_2, growth_2, stock, mean
     Row fifo  # 1 or 0
-    Row last  # the last row with any mass
+    Row last  # the last row that counts
+    # W = n has mass P(D1 <= x) g(n) + beyond(n), where g is the second period's mass.
+    Row covered, g, edge
+    Recurrence beyond
     Row mass[LANE_ROWS]
     Row cdf[LANE_ROWS]
     Row leftover[LANE_ROWS]
+    Row need[LANE_ROWS]
     Row tail[LANE_ROWS]
     Row shortfall[LANE_ROWS]
+    # These come last, so that every row starts on a cache line.
+    bint poisson  # whether every growth is 0
+    int rows, load_rows  # how many rows count in any lane, and how many the loads have
 
 
 cdef inline bint fits_a_lane(const Shelf* shelf, double mean) noexcept nogil:
@@ -46,77 +57,122 @@ cdef inline double mass_at_zero(double rate, double growth) noexcept nogil:
     return exp(-rate if growth == 0 else rate * (log1p(-growth) / growth))
 
 
-cdef void fill_lanes(Lanes* lanes, int used) noexcept nogil:
-    # f and g are the periods' masses, s their convolution, and c the convolution's part
-    # with D1 > x, shifted down by x. The u and v are those of `convolve_demands`.
-    cdef Row f, g, s, s_u, s_v, c, c_u, c_v, covered, edge, below, left
-    cdef int lane, n, rows = 1
-    cdef double inverse, alive, most_stock = 0, live_lanes
-    for lane in range(LANES):
-        f[lane] = g[lane] = 0
-        if lane < used:
-            f[lane] = mass_at_zero(lanes.rate_1[lane], lanes.growth_1[lane])
-            g[lane] = mass_at_zero(lanes.rate_2[lane], lanes.growth_2[lane])
-            most_stock = max(most_stock, lanes.stock[lane])
-        else:
-            lanes.mean[lane] = 0
-    for lane in range(LANES):
-        s[lane] = f[lane] * g[lane]
-        s_u[lane] = s_v[lane] = c[lane] = c_u[lane] = c_v[lane] = 0
-        covered[lane] = edge[lane] = left[lane] = lanes.last[lane] = 0
+cdef inline double advance(
+    const Lanes* lanes, Recurrence* state, int lane, double edge, bint poisson
+) noexcept nogil:
+    """Return n times the next mass. Leaving out zero growth changes no bit."""
+    cdef double u, v, mass = state.mass[lane]
+    cdef double total = (lanes.rate_1[lane] + lanes.rate_2[lane]) * mass + edge
+    if poisson:
+        return total
+    u, v = lanes.growth_1[lane] * state.u[lane], lanes.growth_2[lane] * state.v[lane]
+    state.u[lane] = u + lanes.rate_1[lane] * mass + edge
+    state.v[lane] = v + lanes.rate_2[lane] * mass
+    return total + (u + v)
 
-    # Up to the old stock: covered = P(D1 <= x), and edge = (x + 1) P(D1 = x + 1).
-    for n in range(<int>most_stock + 1):
-        inverse = 1.0 / (n + 1)
-        for lane in range(LANES):
-            covered[lane] += f[lane]
-            f[lane] *= lanes.growth_1[lane] * n + lanes.rate_1[lane]
-            edge[lane] += f[lane] if n == lanes.stock[lane] else 0.0
-            f[lane] = f[lane] * inverse if n < lanes.stock[lane] else 0.0
 
-    # Upwards: the load's tables. The need's masses wait in `tail`.
-    for lane in range(LANES):
-        below[lane] = lanes.mass[0][lane] = lanes.cdf[0][lane] = covered[lane] * g[lane]
-        lanes.leftover[0][lane] = 0
+cdef inline void fill_sums(Lanes* lanes, Recurrence* both, bint poisson) noexcept nogil:
+    """Put the masses of D1 + D2 in `need`, until every lane has ended."""
+    cdef int lane, n
+    cdef double inverse, mass, row, cut = LANE_CUT
+    cdef bint counts
+    cdef int64_t alive
     for n in range(1, LANE_ROWS):
-        inverse = 1.0 / n
+        inverse, row, alive = 1.0 / n, n, 0
         for lane in range(LANES):
-            s_u[lane] = lanes.growth_1[lane] * s_u[lane] + lanes.rate_1[lane] * s[lane]
-            s_v[lane] = lanes.growth_2[lane] * s_v[lane] + lanes.rate_2[lane] * s[lane]
-            s[lane] = (s_u[lane] + s_v[lane]) * inverse
-            c_u[lane] = (
-                lanes.growth_1[lane] * c_u[lane] + lanes.rate_1[lane] * c[lane]
-            ) + edge[lane] * g[lane]
-            c_v[lane] = lanes.growth_2[lane] * c_v[lane] + lanes.rate_2[lane] * c[lane]
-            c[lane] = (c_u[lane] + c_v[lane]) / (n + lanes.stock[lane])
-            g[lane] *= (lanes.growth_2[lane] * (n - 1) + lanes.rate_2[lane]) * inverse
-            alive = 1.0 if (s[lane] >= LANE_CUT) | (n < lanes.mean[lane]) else 0.0
-            s[lane], s_u[lane], s_v[lane] = s[lane] * alive, s_u[lane] * alive, s_v[lane] * alive
-            c[lane], c_u[lane], c_v[lane] = c[lane] * alive, c_u[lane] * alive, c_v[lane] * alive
-            g[lane] *= alive
-            lanes.last[lane] += alive
-            lanes.mass[n][lane] = covered[lane] * g[lane] + c[lane]
-            left[lane] += below[lane]
-            below[lane] += lanes.mass[n][lane]
-            lanes.cdf[n][lane], lanes.leftover[n][lane] = below[lane], left[lane]
-            lanes.tail[n][lane] = lanes.mass[n][lane] if lanes.fifo[lane] else s[lane]
-        rows = n + 1
-        if n % 4 == 0:
-            live_lanes = 0
-            for lane in range(LANES):
-                live_lanes += lanes.last[lane] == n
-            if live_lanes == 0:
-                break
+            mass = both.mass[lane] = advance(lanes, both, lane, -0.0, poisson) * inverse
+            counts = (mass >= cut) | (row < lanes.mean[lane])
+            lanes.need[n][lane] = mass if counts else 0.0
+            lanes.last[lane] += 1.0 if counts else 0.0
+            alive += 1 if counts else 0
+        lanes.rows = n + 1
+        if not alive:
+            break
 
-    # Downwards: the need's tables.
-    cdef Row above, lacking
+
+cdef inline void load_row(Lanes* lanes, int n, bint poisson) noexcept nogil:
+    cdef int lane
+    cdef double row = n, inverse = 1.0 / n, mass, rate
     for lane in range(LANES):
-        above[lane] = lacking[lane] = lanes.tail[0][lane] = 0
-    for n in range(rows - 1, -1, -1):
+        lanes.beyond.mass[lane] = advance(
+            lanes, &lanes.beyond, lane, lanes.edge[lane] * lanes.g[lane], poisson
+        ) / (row + lanes.stock[lane])
+        rate = lanes.rate_2[lane]
+        lanes.g[lane] *= (rate if poisson else lanes.growth_2[lane] * (row - 1) + rate) * inverse
+        mass = lanes.mass[n][lane] = lanes.covered[lane] * lanes.g[lane] + lanes.beyond.mass[lane]
+        lanes.leftover[n][lane] = lanes.leftover[n - 1][lane] + lanes.cdf[n - 1][lane]
+        lanes.cdf[n][lane] = lanes.cdf[n - 1][lane] + mass
+
+
+cdef void sum_downwards(Row* sums, const Row* terms, int rows) noexcept nogil:
+    """Set each row of `sums` to the sum of `terms` from that row to the last."""
+    cdef double* total = &sums[0][0]
+    cdef const double* term = &terms[0][0]
+    cdef Py_ssize_t k
+    for k in range(LANES):
+        total[rows * LANES + k] = 0
+    for k in range(rows * LANES - 1, -1, -1):  # as one flat loop, which vectorises
+        total[k] = total[k + LANES] + term[k]
+
+
+cdef void extend_loads(Lanes* lanes, int rows) noexcept nogil:
+    """Continue the loads' tables to this many rows."""
+    cdef int n
+    for n in range(lanes.load_rows, min(rows, lanes.rows)):
+        if lanes.poisson:
+            load_row(lanes, n, True)
+        else:
+            load_row(lanes, n, False)
+        lanes.load_rows = n + 1
+
+
+cdef void fill_lanes(Lanes* lanes, int used, int load_rows) noexcept nogil:
+    """Fill the needs' tables, and the first rows of the loads'."""
+    cdef Row f
+    cdef Recurrence both
+    cdef int lane, n
+    cdef double row, inverse, mass, other, most_stock = 0
+    cdef bint counts, any_fifo = False
+    lanes.poisson = True
+    for lane in range(used):
+        f[lane] = mass_at_zero(lanes.rate_1[lane], lanes.growth_1[lane])
+        lanes.g[lane] = mass_at_zero(lanes.rate_2[lane], lanes.growth_2[lane])
+        most_stock = max(most_stock, lanes.stock[lane])
+        any_fifo |= lanes.fifo[lane] != 0
+        lanes.poisson &= lanes.growth_1[lane] + lanes.growth_2[lane] == 0
+    for lane in range(used, LANES):
+        f[lane] = lanes.g[lane] = lanes.mean[lane] = 0
+    for lane in range(LANES):
+        both.mass[lane] = f[lane] * lanes.g[lane]
+        both.u[lane] = both.v[lane] = 0
+        lanes.beyond.mass[lane] = lanes.beyond.u[lane] = lanes.beyond.v[lane] = 0
+        lanes.covered[lane] = lanes.edge[lane] = lanes.last[lane] = 0
+    if lanes.poisson:
+        fill_sums(lanes, &both, True)
+    else:
+        fill_sums(lanes, &both, False)
+
+    # Period 1 up to the old stock: covered = P(D1 <= x), and edge = (x + 1) P(D1 = x + 1).
+    for n in range(<int>most_stock + 1):
+        row, inverse = n, 1.0 / (n + 1)
         for lane in range(LANES):
-            lacking[lane] += above[lane]
-            lanes.shortfall[n][lane] = lacking[lane]
-            above[lane], lanes.tail[n][lane] = above[lane] + lanes.tail[n][lane], above[lane]
+            lanes.covered[lane] += f[lane]
+            f[lane] *= lanes.growth_1[lane] * row + lanes.rate_1[lane]
+            lanes.edge[lane] += f[lane] if row == lanes.stock[lane] else 0.0
+            f[lane] *= inverse if row < lanes.stock[lane] else 0.0
+    for lane in range(LANES):
+        lanes.mass[0][lane] = lanes.cdf[0][lane] = lanes.covered[lane] * lanes.g[lane]
+    lanes.load_rows = 1
+    extend_loads(lanes, LANE_ROWS if any_fifo else load_rows)
+
+    for n in range(lanes.rows if any_fifo else 0):
+        row = n
+        for lane in range(LANES):
+            counts = (lanes.fifo[lane] != 0) & (row <= lanes.last[lane])
+            mass, other = lanes.mass[n][lane], lanes.need[n][lane]
+            lanes.need[n][lane] = mass if counts else other
+    sum_downwards(lanes.tail, lanes.need + 1, lanes.rows - 1)
+    sum_downwards(lanes.shortfall, lanes.tail, lanes.rows - 1)
 
 
 cdef inline void read_lane(Game* game, int i, const Lanes* lanes, int lane) noexcept nogil:
@@ -136,3 +192,5 @@ cdef inline void read_lane(Game* game, int i, const Lanes* lanes, int lane) noex
     shelf.slack = lift(LANE_CUT * (2 + 20 * max(lanes.growth_1[lane], lanes.growth_2[lane])))
     shelf.reach = last + 20
     game.cut = lift(LANE_CUT)
+    if lanes.load_rows < lanes.rows:
+        game.known = lanes.load_rows - 1

@@ -40,37 +40,42 @@ cdef void spread(Game* game, Shelf* own, const Shelf* rival, int64_t upto) noexc
 
 
 cdef inline void thin_once(
-    Game* game, const real* row, real* lower_row, real arriving, int64_t width
+    double alpha, const real* row, real* next_row, real arriving, int64_t width
 ) noexcept nogil:
-    """Lower the rival's order by one: all outcomes send one more customer out.
+    """Lower the rival's order by one: every outcome that overflows sends one more out.
 
     A row holds P(A = a, O > 0) for a < width. `arriving` is the mass of the load that
     the rival could just serve before.
     """
     cdef int64_t a
-    cdef real walks = lift(game.substitution), stays = lift(1 - game.substitution)
-    cdef real head = add(row[0], arriving)
+    cdef real walks = lift(alpha), stays = lift(1 - alpha), head = add(row[0], arriving)
     for a in range(2, width):
-        lower_row[a] = add(mul(stays, row[a]), mul(walks, row[a - 1]))
-    lower_row[0] = mul(stays, head)
-    lower_row[1] = add(mul(stays, row[1]), mul(walks, head))
+        next_row[a] = add(mul(stays, row[a]), mul(walks, row[a - 1]))
+    next_row[0] = mul(stays, head)
+    next_row[1] = add(mul(stays, row[1]), mul(walks, head))
 
 
-cdef const real* thin_rows(
-    Game* game, Shelf* own, const Shelf* rival, int64_t start, int64_t stop, real* out
+cdef const real* thinned_row(
+    Game* game, Shelf* own, const Shelf* rival, int64_t wanted
 ) noexcept nogil:
-    """Go from the kept row `start` to row `stop`, which lands in `out` unless it is kept.
-
-    Row r belongs to the rival's order `rival.hi - r`.
-    """
-    cdef int64_t r, a, width = own.thinning.width
-    cdef const real* row = own.slot[<int>ROWS].at + start // own.thinning.gap * width
+    """Return row `wanted`, which is for the rival's order `rival.hi - wanted`."""
+    cdef Thinning* state = &own.thinning
+    cdef int64_t r, a, width = state.width, gap = state.gap
+    cdef int64_t kept = min(wanted if gap == 1 else wanted // gap, state.kept)
+    cdef real* row = own.slot[<int>ROWS].at + kept * width
     cdef real* target
     cdef real dust = scale(game.cut, 1.0 / (<double>MOST_ENTRIES * <double>MOST_ENTRIES))
-    for r in range(start, stop):
-        target = out if r == stop - 1 else own.slot[<int>EVEN_ROW + r % 2].at
-        thin_once(game, row, target, rival.mass[(rival.hi - r - rival.lo) * rival.step], width)
-        if not WIDE and r % 32 == 31:  # subnormal doubles are a hundred times slower
+    if not spend(game, <double>width * (wanted - kept * gap)):
+        return row
+    for r in range(kept * gap, wanted):
+        target = own.slot[<int>EVEN_ROW + (r & 1)].at
+        if r + 1 == (kept + 1) * gap:
+            kept = state.kept = kept + 1
+            target = own.slot[<int>ROWS].at + kept * width
+        thin_once(
+            game.substitution, row, target, rival.mass[(rival.hi - r - rival.lo) * rival.step], width
+        )
+        if not WIDE and r & 63 == 63:  # subnormal doubles are a hundred times slower
             for a in range(width):
                 target[a] = lift(0) if less(target[a], dust) else target[a]
         row = target
@@ -96,28 +101,15 @@ cdef bint start_thinning(Game* game, Shelf* own, int64_t rows, int64_t width) no
 cdef void thin(Game* game, Shelf* own, const Shelf* rival, int64_t upto) noexcept nogil:
     """Turn the overflow in `own.received` into A ~ Binomial(O, alpha)."""
     cdef Received* received = &own.received
-    cdef Thinning* state = &own.thinning
-    cdef Window* out = &own.slot[<int>SPREAD]
-    cdef int64_t rows = rival.hi - rival.lo + 1, row = min(rival.hi - received.rival_order, rows)
-    if state.width <= min(upto, rows) and not start_thinning(
-        game, own, rows, min(upto, rows) // 4 * 4 + 4
+    cdef int64_t rows = rival.hi - rival.lo + 1, needed = min(upto, rows)
+    # Some room to spare, so that a search need not start the rows again.
+    if own.thinning.width <= needed and not start_thinning(
+        game, own, rows, min(needed + needed // 4 + 4, rows) // 4 * 4 + 6
     ):
         return
-    cdef int64_t width = state.width, gap = state.gap
-    if not (
-        spend(game, <double>width * (max(row - state.kept, 0) + gap))
-        and reserve(game, out, 0, width - 1)
-    ):
-        return
-    while state.kept + gap <= row:
-        state.kept += gap
-        thin_rows(
-            game, own, rival, state.kept - gap, state.kept,
-            own.slot[<int>ROWS].at + state.kept // gap * width,
-        )
-    received.mass = thin_rows(game, own, rival, row - row % gap, row, out.at)
-    received.lo, received.hi, received.step = 0, width - 1, 1
-    received.upto = UNBOUNDED if width > rows else width - 1
+    received.mass = thinned_row(game, own, rival, min(rival.hi - received.rival_order, rows))
+    received.lo, received.hi, received.step = 0, own.thinning.width - 1, 1
+    received.upto = UNBOUNDED if received.hi >= rows else received.hi
     if received.rival_order < rival.lo - 1:
         thin_at_once(game, own, rival.lo - 1 - received.rival_order)
 
@@ -143,6 +135,8 @@ cdef inline const Received* receive(
     cdef Received* received = &own.received
     cdef int64_t upto = max(order - own.lo, 0)
     cdef double fraction
+    if order + (0 if rival_order == UNBOUNDED else rival_order) > game.known:
+        fail(game, TOO_SHALLOW)
     if received.rival_order == rival_order and upto <= received.upto:
         return received
     received.rival_order, received.upto = rival_order, UNBOUNDED
@@ -160,11 +154,10 @@ cdef inline const Received* receive(
             game.substitution * received.least, &fraction
         )
         if received.lo <= received.hi:
-            upto += upto // 2 + 4  # so that a search need not come back for more
             if game.binomial:
                 thin(game, own, rival, upto)
             else:
-                spread(game, own, rival, upto)
+                spread(game, own, rival, upto + upto // 4 + 2)
             if game.status != FINE:
                 received.rival_order, received.lo, received.hi = -1, 1, 0
     return received

@@ -34,13 +34,27 @@ cdef int64_t first_order(
     return start + hi * pack
 
 
-cdef inline Box bracket(Game* game, int64_t floor_0, int64_t floor_1) noexcept nogil:
-    """Return the least box around all equilibria, given orders that none is below."""
+cdef inline int64_t floor_order(Game* game, int i) noexcept nogil:
+    """Return an order that no best response is below: about the best with no overflow."""
+    cdef const Shelf* own = &game.shelf[i]
+    if own.step == 1:
+        return first_order(game, i, 0, UNBOUNDED, LEAST)
+    # Tables in lanes are short and start at 0. Walking along them is quicker than a search.
+    cdef int64_t order = 0, top = min(own.need_hi, own.cap, game.known)
+    while order < top and exceeds(
+        scale(own.tail[(order - own.need_lo) * own.step], own.shortage_cost),
+        scale(add(own.cdf[order * own.step], own.slack), own.outdate_cost),
+    ):
+        order += 1
+    return order if own.pack == 1 else order - order % own.pack
+
+
+cdef inline Box bracket(Game* game) noexcept nogil:
+    """Return the least box around all equilibria."""
     cdef Box box
     cdef int i, j
     cdef int64_t lowest
-    box.lo[0] = first_order(game, 0, floor_0, UNBOUNDED, LEAST)
-    box.lo[1] = first_order(game, 1, floor_1, UNBOUNDED, LEAST)
+    box.lo[0], box.lo[1] = floor_order(game, 0), floor_order(game, 1)
     for i in range(2):
         j = 1 - i
         while True:

@@ -9,7 +9,7 @@ cdef inline void begin(Game* game) noexcept nogil:
     cdef int i
     cdef Shelf* shelf
     cdef int64_t unserved
-    game.status, game.work = FINE, 0
+    game.status, game.work, game.known = FINE, 0, UNBOUNDED
     for i in range(2):
         shelf = &game.shelf[i]
         shelf.received.rival_order, shelf.thinning.width = -1, 0

@@ -41,7 +41,8 @@ cdef struct Received:
     int64_t rival_order, upto  # what this was computed for
 
 cdef struct Thinning:
-    # Rows of the binomial recurrence in overflow.pxi. Every `gap`-th row is kept.
+    # Rows of the binomial recurrence in overflow.pxi. Every `gap`-th row is kept, and
+    # `kept` of those are ready.
     int64_t width, gap, kept
 
 cdef enum Slot:
@@ -73,6 +74,7 @@ cdef struct Game:
     double substitution
     bint binomial, fifo
     real cut  # 2**-depth
+    int64_t known  # the loads' tables are filled for orders that sum to at most this
     double work
     Status status
 

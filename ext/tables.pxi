@@ -81,7 +81,7 @@ cdef class Tables:
         cdef const Shelf* own = &self.game.shelf[i]
         cdef Estimate chance = Estimate(lift(0), lift(0))
         if order < own.most_need:
-            chance = Estimate(need_exceeds(own, order, order + 1), own.slack)
+            chance.value, chance.doubt = need_exceeds(own, order, order + 1), own.slack
         result = report(self.game, chance)
         self.check()
         return result
