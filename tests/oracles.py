@@ -149,6 +149,8 @@ class BruteForce:
         lacking = values - orders[:, None]
         shortages = (np.maximum(lacking, 0) @ masses)[:, None] + 0 * outdates
         saved = own["shortage_cost"] * (np.clip(lacking, 0, pack) @ masses)[:, None]
+        if own["shortage_cost"] and any(demand.get("mean") for demand in own["demand"]):
+            saved = np.maximum(saved, 1e-320)  # unbounded demand: tiny, but never zero
         best = np.ones(outdates.shape, bool)
         best[:-1] &= ~(saved * (1 - TIE) > added)[:-1]
         best[1:] &= ~(added * (1 - TIE) > saved)[:-1]

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from shelfgame._cli import solve
+from shelfgame._cli import solve, study
 from shelfgame._cli.common import note
 from shelfgame._errors import InputError
 from shelfgame._kernel import PATH
@@ -22,6 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(solve.solve)
+app.command()(study.study)
 
 
 def _show_version(wanted: bool) -> None:

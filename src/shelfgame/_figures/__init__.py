@@ -1,0 +1,1 @@
+"""Matplotlib figures. `shelfgame.plot` exports those that users draw themselves."""

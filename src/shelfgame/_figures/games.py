@@ -1,0 +1,143 @@
+"""Figures of one game: best-response curves, and cost against the order."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from shelfgame._errors import InputError, shown
+from shelfgame._figures import style
+from shelfgame._game import Game, is_continuous, pharmacy_names
+from shelfgame._layout import number, numbers
+from shelfgame._limits import Evaluation
+from shelfgame._solver.api import check_order, costs_of
+from shelfgame._solver.costs import Costs, Found
+
+_MOST_POINTS = 200
+_MOST_MARKED = 40
+
+
+def response_curves(
+    game: Game, evaluation: Evaluation = "exact", *, ax: Axes | None = None
+) -> Axes:
+    """Draw both pharmacies' best responses, with every equilibrium marked."""
+    costs = costs_of(game, evaluation)
+    found, names = costs.equilibria(), [style.literal(name) for name in pharmacy_names(game)]
+    ax = style.prepared(ax)
+    for i in 0, 1:
+        rivals = _orders_to_draw(costs, 1 - i, [each.orders[1 - i] for each in found])
+        least, greatest = costs.best_responses(i, rivals)
+        line: dict[str, Any] = {"color": style.COLOURS[i], "linestyle": style.DASHES[i]}
+        if len(rivals) <= _MOST_MARKED:
+            line |= {"marker": style.MARKERS[i], "markersize": 4 + 2 * i, "linewidth": 1.1}
+            line |= {"markerfacecolor": "none"} if i else {}
+        points = (rivals, least) if i else (least, rivals)
+        ax.plot(*points, label=f"Best response of {names[i]}", **line)
+        if (tied := greatest - least > costs.accuracy).any():
+            near = np.convolve(tied, [1, 1, 1])[1:-1] > 0
+            upper = np.where(near, greatest, np.nan)
+            ax.plot(*((rivals, upper) if i else (upper, rivals)), **line)
+            ax.lines[-2].set_label(f"{ax.lines[-2].get_label()} (shaded: ties)")
+            fill = ax.fill_between if i else ax.fill_betweenx
+            fill(rivals, least, greatest, color=style.COLOURS[i], alpha=0.15, linewidth=0)
+    _mark_equilibria(ax, found)
+    ax.set(xlabel=f"Order of {names[0]}", ylabel=f"Order of {names[1]}")
+    _whole_ticks(game, ax.xaxis, ax.yaxis)
+    style.legend_below(ax)
+    return ax
+
+
+def _mark_equilibria(ax: Axes, found: Sequence[Found]) -> None:
+    if not found:
+        ax.plot([], [], " ", label="No pure equilibrium")
+        return
+    label = f"{len(found):,} equilibria"
+    if len(found) <= 3:
+        label = "Equilibrium " if len(found) == 1 else "Equilibria "
+        label += ", ".join(numbers(each.orders, 4) for each in found)
+    size = 13 if len(found) <= 3 else 9
+    points = np.transpose([each.orders for each in found])
+    ax.plot(*points, "ko", markersize=size, markerfacecolor="none", label=label, zorder=5)
+    for k, stretch in enumerate(each.stretch for each in found if each.stretch):
+        (left, right), (bottom, top) = stretch
+        outline = [left, right, right, left, left], [bottom, bottom, top, top, bottom]
+        ax.plot(*outline, "k:", linewidth=2, label=None if k else "Extent of the stretch")
+
+
+def cost_curve(
+    game: Game,
+    evaluation: Evaluation = "exact",
+    *,
+    pharmacy: int = 0,
+    rival_order: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw one pharmacy's expected cost, and its two parts, against its order.
+
+    Args:
+        game: The game.
+        evaluation: "exact" or "published".
+        pharmacy: Whose cost to draw, 0 or 1.
+        rival_order: The other's order; by default, its order in the first equilibrium.
+        ax: Where to draw.
+    """
+    if pharmacy not in (0, 1):
+        raise InputError(f"pharmacy must be 0 or 1, not {shown(pharmacy)}")
+    costs, i = costs_of(game, evaluation), int(pharmacy)
+    if rival_order is None:
+        rival_order = next((found.orders[1 - i] for found in costs.equilibria()), 0)
+    rival = check_order(game, 1 - i, rival_order)
+    best = costs.best_response(i, rival)[0]
+    orders = _orders_to_draw(costs, i, [best])
+    cost, shortages, outdates = np.transpose([costs.figures(i, y, rival) for y in orders.tolist()])
+    own, names = game.pharmacies[i], [style.literal(name) for name in pharmacy_names(game)]
+    ax = style.prepared(ax)
+    ax.plot(orders, cost, "k-", marker="." if len(orders) <= _MOST_MARKED else None, label="Cost")
+    parts = {"Shortages": own.shortage_cost * shortages, "Outdates": own.outdate_cost * outdates}
+    for k, (label, part) in enumerate(parts.items()):
+        ax.plot(orders, part, style.DASHES[k + 1], color=style.COLOURS[k], label=label)
+    least = costs.figures(i, best, rival)[0]
+    label = f"Least, {number(least, 4)} at {number(best, 4)}"
+    ax.plot([best], [least], "ko", markersize=11, markerfacecolor="none", label=label)
+    ax.set(
+        xlabel=f"Order of {names[i]}, when the rival orders {number(rival, 4)}",
+        ylabel=f"Expected cost of {names[i]}",
+    )
+    _whole_ticks(game, ax.xaxis)
+    style.legend_below(ax, 2)
+    return ax
+
+
+def game_figure(game: Game, evaluation: Evaluation) -> Figure:
+    """Return the response curves beside both cost curves."""
+    figure, axes = style.panels(3)
+    response_curves(game, evaluation, ax=axes[0])
+    for i in 0, 1:
+        cost_curve(game, evaluation, pharmacy=i, ax=axes[i + 1])
+    style.set_title(figure, f"{style.literal(game.name or 'Game', 80)}, {evaluation} evaluation")
+    return figure
+
+
+def _orders_to_draw(costs: Costs, i: int, marked: Sequence[float]) -> NDArray[Any]:
+    """Return orders from 0 to where the curves have settled, the marked ones among them."""
+    own = costs.game.pharmacies[i]
+    demand = sum(demand.mean for demand in own.demand)
+    top = max(1.1 * costs.best_response(i, 0)[1], 1.3 * demand, *marked)
+    cap = np.inf if own.max_order is None else own.max_order
+    few = marked[:: len(marked) // _MOST_MARKED + 1]
+    if is_continuous(costs.game):
+        return np.union1d(np.linspace(0, min(top, cap), _MOST_POINTS + 1), few)
+    packs = int(min(top + own.pack_size, cap)) // own.pack_size
+    evenly = np.linspace(0, packs, min(packs, _MOST_POINTS) + 1).round() * own.pack_size
+    return np.union1d(evenly, few).astype(np.int64)
+
+
+def _whole_ticks(game: Game, *axes: Any) -> None:
+    for axis in axes:
+        axis.set_major_locator(
+            MaxNLocator(6, steps=[1, 2, 5, 10], integer=not is_continuous(game), min_n_ticks=1)
+        )

@@ -1,0 +1,48 @@
+"""The study as a folder: CSV tables, figure files, and one self-contained page."""
+
+import csv
+from base64 import b64encode
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from shelfgame._figures.style import save
+from shelfgame._files.output import make_folder, staged
+from shelfgame._pages import write_page
+from shelfgame._study import tables
+from shelfgame._study.figures import plates
+from shelfgame._study.results import Result
+from shelfgame._study.scenarios import CITATION, Design
+
+
+def write_report(
+    name: str,
+    design: Design,
+    results: Sequence[Result],
+    folder: Path,
+    advance: Callable[[int, int], None],
+) -> Path:
+    """Write every file, with names that begin with the study's, and return the page's path."""
+    page = make_folder(folder) / f"{name}.html"
+    with staged() as stage:
+        for table, records in tables.records(results).items():
+            with stage(folder / f"{name}-{table}.csv").open("w", newline="") as file:
+                writer = csv.DictWriter(file, records[0] if records else [])
+                writer.writeheader()
+                writer.writerows(records)
+        figures, wanted = [], list(plates(results))
+        for done, plate in enumerate(wanted):
+            advance(done, len(wanted))
+            figure = plate.draw()
+            save(figure, png := stage(folder / f"{name}-{plate.stem}.png"))
+            figures.append(plate._asdict() | {"png": b64encode(png.read_bytes()).decode()})
+            save(figure, stage(folder / f"{name}-{plate.stem}.pdf"))
+        write_page(
+            stage(page),
+            "study.html",
+            design=design,
+            citation=CITATION,
+            comparison=tables.comparison_layout(design, results),
+            welfare=tables.welfare_layout(results),
+            figures=figures,
+        )
+    return page

@@ -1,0 +1,6 @@
+"""Figures. Each function draws on the Matplotlib axes `ax`, or on new ones, and returns them."""
+
+from shelfgame._figures.comparison import comparison
+from shelfgame._figures.games import cost_curve, response_curves
+
+__all__ = ["comparison", "cost_curve", "response_curves"]
