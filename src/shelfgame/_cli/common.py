@@ -10,6 +10,15 @@ import typer
 from shelfgame._layout import printable
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="A text table's encoding, such as cp1254.")
+]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="point|comma", help="The decimal mark in numbers.")
+]
+SheetName = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The worksheet to read.")
+]
 
 Advance = Callable[[int, int], None]
 

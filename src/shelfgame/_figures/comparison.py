@@ -73,7 +73,7 @@ def comparison(
 def _label(ax: Axes, points: Sequence[tuple[float, ...]], labels: Sequence[str]) -> None:
     """Label each point at the spot with most room. Points that coincide share a label."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    size = ax.bbox.size * 72 / ax.figure.dpi  # in points, like all lengths below
+    size = np.array(ax.bbox.size) * 72 / ax.figure.dpi  # in points, like all lengths below
     spots = (np.reshape(points, (-1, 2)) - (left, bottom)) / (right - left, top - bottom) * size
     shared: dict[int, list[str]] = {}
     for k, label in enumerate(labels):

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from shelfgame._errors import InputError, LimitError
@@ -16,6 +17,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+_CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1258), 932, 949, 950)] + ["gb18030"]
 
 
 def read_bytes(path: FilePath, most: int) -> bytes:
@@ -46,6 +48,27 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def likely_code_page(data: bytes) -> str | None:
+    """Return the Windows code page of text that is not UTF-8, if one stands out."""
+    sample = b"\n".join(line for line in data[: 2**24].splitlines() if not line.isascii())[: 2**17]
+    as_utf8 = sample.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    if sum(letter > "\x7f" for letter in as_utf8) >= 2 * broken > 0:
+        return None  # UTF-8 with stray bytes, which no code page reads rightly
+    # Western text has accents here and there, and no symbols or rare letters inside words.
+    western = sample.decode("cp1252", "replace")
+    if not re.search(r"[\xc0-\xff]{3}|[\ufffdðþýÐÞÝ]|\w[¡-¬¯¶¸¹»-¿³]\w|[^\0-\x7f]{4}", western):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
+    if not matches or matches[0].coherence < 0.3:
+        return None
+    if len(matches) > 1 and matches[1].chaos <= matches[0].chaos:
+        return matches[0].encoding if matches[1].coherence < matches[0].coherence - 0.1 else None
+    return matches[0].encoding
+
+
 def decode(data: bytes, encoding: str, advice: str) -> str:
     """Decode the bytes, or name the line at which that fails."""
     try:
@@ -57,4 +80,5 @@ def decode(data: bytes, encoding: str, advice: str) -> str:
         name = encoding.removesuffix("-sig").upper()
         raise InputError(f"line {line} is not valid {name} text; {advice}") from None
     # Ctrl-Z ends files from some old Windows programs.
-    return text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removesuffix("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

@@ -103,7 +103,7 @@ def solve_many(
             raise located(", ".join(where), error) if where else error
 
     list(in_order(check, range(0, games, 4 * CHUNK), threads))
-    columns = rules.as_columns(arrays)
+    columns = rules.as_columns(arrays, games)
     try:
         parts = list(in_order(lambda span, stop: solve_span(columns, *span, stop), spans, threads))
     except Unsolved as refusal:

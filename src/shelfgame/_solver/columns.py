@@ -42,6 +42,14 @@ RANGES = {
     "substitution": limits.SHARE,
 }
 WORDS: dict[str, tuple[str, ...]] = {"overflow": limits.OVERFLOWS, "shortage": limits.SHORTAGES}
+DEFAULTS: dict[str, Any] = {
+    "old_stock": 0.0,
+    "pack_size": 1.0,
+    "max_order": np.inf,
+    "substitution": 1.0,
+    "overflow": "proportional",
+    "shortage": "pooled",
+}
 PER_PHARMACY = tuple(name for name in RANGES if name != "substitution")
 
 
@@ -123,16 +131,11 @@ def faults(arrays: Mapping[str, NDArray[Any]], most: int = 1) -> Iterator[Fault]
             yield Fault(index, "outdate_cost", InputError(limits.FREE_OUTDATES))
 
 
-def as_columns(arrays: Mapping[str, NDArray[Any]]) -> Columns:
+def as_columns(arrays: Mapping[str, NDArray[Any]], games: int) -> Columns:
     """Broadcast arrays without faults, filling in the defaults."""
-    games = count_games(arrays)
-    values = {
+    values = DEFAULTS | {
         "period1_variance": arrays["period1_mean"],
         "period2_variance": arrays["period2_mean"],
-        "old_stock": 0.0,
-        "pack_size": 1.0,
-        "max_order": np.inf,
-        "substitution": 1.0,
         "binomial": np.asarray(arrays.get("overflow") == "binomial", np.uint8),
         "fifo": np.asarray(arrays.get("shortage") == "fifo", np.uint8),
         **arrays,

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from threading import Event
@@ -41,7 +41,7 @@ def check_threads(threads: object) -> int:
 
 def in_order(
     work: Callable[[_Item, Event], _Result], items: Iterable[_Item], threads: int
-) -> Iterator[_Result]:
+) -> Generator[_Result, None, None]:
     """Yield `work(item, stop)` for each item in turn, working only a few items ahead.
 
     `stop` is set after an error or Ctrl-C, when no result is wanted any more.

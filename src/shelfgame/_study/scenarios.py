@@ -16,7 +16,8 @@ CITATION = (
 )
 
 # Orders, outdates and costs, each for both pharmacies.
-_TABLE_4_7 = {
+_Rows = list[tuple[float, ...]]
+_TABLE_4_7: dict[str, _Rows] = {
     "1": [(5, 10, 2.4, 3.52, 3.48, 5.11)],
     "2": [(8, 14, 5.06, 7.14, 6.45, 9.11)],
     "3": [(2, 6, 0.29, 0.49, 8.13, 12.76)],
@@ -27,7 +28,7 @@ _TABLE_4_7 = {
     "8": [(5, 9, 2.39, 2.62, 3.79, 3.70)],
     "9": [(1, 5, 0.05, 0.11, 2.43, 2.08), (2, 4, 0.1, 0.1, 1.99, 2.54)],
 }
-_TABLES_4_3_AND_4_4 = {
+_TABLES_4_3_AND_4_4: dict[str, _Rows] = {
     "1.1": [(100, 200, 8.68, 8.68, 17.02, 17.02)],
     "1.2": [(128, 228, 29.70, 29.70, 36.80, 36.80)],
     "1.3": [(81.2, 181, 0.73, 0.73, 28.17, 28.30)],
@@ -93,8 +94,6 @@ def uniform_design() -> Design:
 
 
 DESIGNS = {"poisson": poisson_design, "uniform": uniform_design}
-
-_Rows = list[tuple[float, float, float, float, float, float]]
 
 
 def _nine(

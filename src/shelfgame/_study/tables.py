@@ -48,7 +48,7 @@ def comparison_layout(design: Design, results: Sequence[Result]) -> Layout:
         ]
     above = [
         f"The thesis's study of {design.title} ({design.tables}), for both pharmacies.",
-        "printed: as in the thesis. published: its evaluation, as inferred. exact: its definitions.",
+        "printed: as in the thesis. published: its inferred evaluation. exact: its definitions.",
     ]
     above += ["published there: the published evaluation at the printed orders."] * continuous
     orders = f"{design.order_tolerance:g} for orders, " * continuous

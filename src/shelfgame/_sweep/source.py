@@ -1,0 +1,87 @@
+"""Where a sweep's games come from, and how a chunk of them becomes rows of results."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass
+from threading import Event
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from shelfgame._errors import located
+from shelfgame._solver import columns as rules
+from shelfgame._solver.batch import Unsolved, solve_span
+from shelfgame._solver.threads import in_order
+
+Arrays = Mapping[str, NDArray[Any]]
+
+_CHUNK = 65_536
+_FIGURES = ("order", "cost", "shortages", "outdates")
+RESULT_COLUMNS = ("game", "equilibria", *(f"{name}_{n}" for name in _FIGURES for n in (1, 2)))
+
+# Every column or axis name, with the parameter that it sets and the pharmacies it sets it for.
+PARAMETERS: dict[str, tuple[str, tuple[int, ...]]] = {
+    name + suffix: (name, pharmacies)
+    for name in rules.PER_PHARMACY
+    for suffix, pharmacies in [("", (0, 1)), ("_1", (0,)), ("_2", (1,))]
+} | {name: (name, (0,)) for name in ("substitution", *rules.WORDS)}
+
+
+class Source(ABC):
+    """Games numbered from 0."""
+
+    games: int
+
+    @abstractmethod
+    def chunk(self, start: int, stop: int) -> tuple[Arrays, pl.DataFrame]:
+        """Return some games as faultless arrays, and as the columns that the output repeats."""
+
+    @abstractmethod
+    def place(self, game: int) -> str:
+        """Say where a game came from."""
+
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """Return a digest that differs if any game or repeated column does."""
+
+    def part(self, start: int, stop: int) -> "Source":
+        """Return what a worker needs for these games."""
+        return self
+
+
+@dataclass
+class Tally:
+    """What has been solved so far."""
+
+    games: int = 0
+    rows: int = 0
+    several: int = 0
+
+    def add(self, results: pl.DataFrame) -> None:
+        """Count a chunk of whole games."""
+        first = np.diff(results["game"].to_numpy(), prepend=-1) > 0
+        self.games += int(np.count_nonzero(first))
+        self.rows += results.height
+        self.several += int(np.count_nonzero(first & (results["equilibria"].to_numpy() > 1)))
+
+
+def results(
+    source: Source, start: int, stop: int, threads: int
+) -> Generator[pl.DataFrame, None, None]:
+    """Yield the output for the games from `start` up to `stop`, in order."""
+    size = min(_CHUNK, max((stop - start) // 64, 256))
+
+    def solve(first: int, cancel: Event) -> pl.DataFrame:
+        arrays, inputs = source.chunk(first, min(first + size, stop))
+        columns = rules.as_columns(arrays, inputs.height)
+        try:
+            game, *figures = solve_span(columns, 0, inputs.height, cancel)
+        except Unsolved as refusal:
+            raise located(source.place(first + refusal.game), refusal.error) from None
+        values = [game + first, np.bincount(game)[game]]
+        values += [np.ascontiguousarray(pair[:, i]) for pair in figures for i in (0, 1)]
+        return inputs[game].hstack(pl.DataFrame(dict(zip(RESULT_COLUMNS, values, strict=True))))
+
+    return in_order(solve, range(start, stop, size), threads)

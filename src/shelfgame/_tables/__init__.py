@@ -1,0 +1,1 @@
+"""Tables in CSV, xlsx and Parquet: the one reader that all commands share, and the writers."""

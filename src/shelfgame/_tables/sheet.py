@@ -1,0 +1,125 @@
+"""A table as it was read, and how its header is found."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from shelfgame._errors import InputError
+
+HEADER_SEARCH_ROWS = 60
+MOST_PROBLEMS = 8
+PADDING = " \t\n\r\0\u00a0\u200b\u3000\ufeff"
+TOTAL_WORDS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "toplam", "totale"}
+
+# Tells whether a column name, as a `key`, is one that the caller is looking for.
+Recognise = Callable[[str], bool]
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user has settled about a file, where the reader would otherwise look or ask."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+
+
+@dataclass
+class Sheet:
+    """The rows below a header, without the blank ones.
+
+    Attributes:
+        frame: The cells. Those of a text file or a workbook are text, and null if empty.
+        rows: Each row's number, as a spreadsheet would show it.
+        typed: For a workbook's columns, the cells that it stores as numbers.
+        separator: A text file's separator.
+        notes: What the reader decided, for the user to see.
+    """
+
+    frame: pl.DataFrame
+    rows: pl.Series
+    typed: dict[str, pl.Series] = field(default_factory=dict)
+    separator: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def place(self, index: int, column: str | None = None) -> str:
+        """Name a row, or a cell of it."""
+        return f"row {self.rows[index]}" + (f", column {column!r}" if column else "")
+
+    def where(self, keep: pl.Series) -> "Sheet":
+        """Return the chosen rows."""
+        if keep.all():
+            return self
+        typed = {name: values.filter(keep) for name, values in self.typed.items()}
+        rows = self.rows.filter(keep)
+        return Sheet(self.frame.filter(keep), rows, typed, self.separator, self.notes)
+
+
+def key(name: str) -> str:
+    """Reduce a column name to its letters and digits, in lower case and without accents."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
+
+
+def header_rank(row: Sequence[str | None], recognise: Recognise) -> tuple[int, int]:
+    """Rank a row as a header: by the names recognised in it, then by its width."""
+    cells = [cell for cell in row if cell and cell.strip(PADDING)]
+    return sum(recognise(key(cell)) for cell in cells), len(cells)
+
+
+def find_header(rows: Sequence[Sequence[str | None]], recognise: Recognise) -> int:
+    """Return the index of the header, which title rows may precede."""
+    ranks = [header_rank(row, recognise) for row in rows]
+    return ranks.index(max(ranks))
+
+
+def assemble(
+    header: Sequence[str | None],
+    cells: pl.DataFrame,
+    first_row: int,
+    typed: Sequence[pl.Series] = (),
+    separator: str | None = None,
+) -> Sheet:
+    """Name the columns, trim the cells, and drop blank rows and blank unnamed columns."""
+    cells = cells.select(pl.all().str.strip_chars(PADDING)).select(
+        pl.when(pl.col(name) != "").then(pl.col(name)) for name in cells.columns
+    )
+    rows = pl.int_range(first_row, first_row + cells.height, eager=True)
+    columns: dict[str, pl.Series] = {}
+    numbers: dict[str, pl.Series] = {}
+    for index, column in enumerate(cells):
+        name = (header[index] or "" if index < len(header) else "").strip(PADDING)
+        if not name and column.null_count() == len(column):
+            continue
+        if not name and separator and not any(header[index:]):
+            where = rows[column.is_not_null().arg_true()[0]]
+            raise InputError(
+                f"row {where} has more values than the header has names; "
+                f"a value that holds {separator!r} must be in quotes"
+            )
+        name = name or f"column {index + 1}"
+        while name in columns:
+            name += " "  # keeps its key, so that a caller who needs the column sees the repeat
+        columns[name] = column
+        if typed and typed[index].null_count() < len(column):
+            numbers[name] = typed[index]
+    if not columns:
+        raise InputError("the file holds no table")
+    sheet = Sheet(pl.DataFrame(columns), rows, numbers, separator)
+    return sheet.where(pl.select(pl.any_horizontal(map(_filled, columns.values()))).to_series())
+
+
+def _filled(column: pl.Series) -> pl.Expr:
+    return pl.lit(column.is_not_null())
+
+
+def refuse(problems: Iterable[tuple[int, str]]) -> None:
+    """Raise one error for the first several problems, each a row's index and a message."""
+    messages = list(dict.fromkeys(text for _, text in sorted(problems)))
+    if len(messages) == 1:
+        raise InputError(messages[0])
+    if messages:
+        more = ["and more"] * (len(messages) > MOST_PROBLEMS)
+        raise InputError("\n  ".join(["several problems:", *messages[:MOST_PROBLEMS], *more]))

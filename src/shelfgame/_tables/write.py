@@ -1,0 +1,129 @@
+"""Writing a table chunk by chunk, in which text never becomes a formula."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import polars as pl
+
+from shelfgame._errors import InputError, LimitError
+
+MOST_WORKSHEET_ROWS = 1_048_575  # below the header
+_MOST_WORKSHEET_COLUMNS = 16_384
+_MOST_CELL_LETTERS = 32_767
+
+Chunks = Iterable[pl.DataFrame]
+
+
+def check_worksheet_rows(rows: int) -> None:
+    """Refuse more rows than a worksheet holds."""
+    if rows > MOST_WORKSHEET_ROWS:
+        raise LimitError(
+            f"there are at least {rows:,} rows, but a worksheet holds {MOST_WORKSHEET_ROWS:,}; "
+            "write .parquet or .csv instead"
+        )
+
+
+def _defused(text: pl.Expr) -> pl.Expr:
+    """Put an apostrophe before text that a spreadsheet would run. A negative number is safe."""
+    risky = text.str.contains(r"^\s*[=+\-@]|^[\t\r]") & ~text.str.contains(r"^-\d+(\.\d+)?$")
+    return pl.when(risky).then("'" + text).otherwise(text)
+
+
+def _write_delimited(path: Path, chunks: Chunks) -> None:
+    separator = "\t" if path.suffix.lower() == ".tsv" else ","
+    with path.open("wb") as file:
+        for n, chunk in enumerate(chunks):
+            _refuse_nested(chunk)
+            if n == 0:
+                header = pl.DataFrame({"name": chunk.columns}).select(_defused(pl.col("name")))
+                header.transpose().write_csv(file, include_header=False, separator=separator)
+            safe = chunk.select(
+                (_defused(pl.nth(k)) if dtype == pl.String else pl.nth(k)).alias(str(k))
+                for k, dtype in enumerate(chunk.dtypes)
+            )
+            safe.write_csv(file, include_header=False, separator=separator)
+
+
+def write_parquet(path: Path, chunks: Chunks, metadata: Mapping[str, str] | None = None) -> None:
+    """Write each chunk as a row group. PyArrow's writer takes one at a time, in flat memory."""
+    from pyarrow import parquet
+
+    remaining = iter(chunks)
+    first = next(remaining)
+    # Results differ in every row: compressing them takes as long as solving, and saves little.
+    results = {n for n in first.columns if re.fullmatch(r"(cost|shortages|outdates)_\d", n)}
+    codecs = {name: "none" if name in results else "snappy" for name in first.columns}
+    schema = first.to_arrow().schema.with_metadata(metadata)
+    with (
+        path.open("wb") as file,
+        parquet.ParquetWriter(
+            file, schema, compression=codecs, use_dictionary=False, write_statistics=False
+        ) as writer,
+    ):
+        for chunk in chain([first], remaining):
+            writer.write_table(chunk.to_arrow())
+
+
+def _write_workbook(path: Path, chunks: Chunks) -> None:
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
+        book = Workbook(str(path), options)
+        sheet, row = book.add_worksheet("Results"), 0
+
+        def put(values: Iterable[object]) -> None:
+            for column, value in enumerate(values):
+                if type(value) in (int, float) and abs(value) < (
+                    1e15 if type(value) is int else 1e308
+                ):  # type: ignore[arg-type]
+                    sheet.write_number(row, column, value)
+                elif value is not None:
+                    sheet.write_string(row, column, _cell_text(value, row))
+
+        try:
+            for chunk in chunks:
+                check_worksheet_rows(row + chunk.height)
+                _refuse_nested(chunk)
+                if row == 0:
+                    if chunk.width > _MOST_WORKSHEET_COLUMNS:
+                        raise LimitError(f"a worksheet cannot hold {chunk.width:,} columns")
+                    for column, name in enumerate(chunk.columns):
+                        sheet.set_column(column, column, max(len(name) + 2, 12))
+                    sheet.freeze_panes(1, 0)
+                    put(chunk.columns)
+                for values in chunk.iter_rows():
+                    row += 1
+                    put(values)
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError inside
+        finally:
+            sheet.row_data_fh.close()
+
+
+def _cell_text(value: object, row: int) -> str:
+    text = str(value)
+    if len(text) > _MOST_CELL_LETTERS:
+        raise LimitError(f"output row {row + 1} has a text too long for a worksheet's cell")
+    # XlsxWriter takes text between these tags for markup of its own, and does not escape it.
+    return text + " " if text.startswith("<r>") and text.endswith("</r>") else text
+
+
+def _refuse_nested(chunk: pl.DataFrame) -> None:
+    for name, dtype in chunk.schema.items():
+        if dtype.is_nested() or dtype in (pl.Binary, pl.Duration):
+            raise InputError(f"column {name!r} holds {dtype}, which only .parquet can store")
+
+
+# Each takes a staged path and at least one chunk.
+WRITERS: dict[str, Callable[[Path, Chunks], None]] = {
+    ".csv": _write_delimited,
+    ".tsv": _write_delimited,
+    ".parquet": write_parquet,
+    ".xlsx": _write_workbook,
+}
