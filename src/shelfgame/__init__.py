@@ -17,11 +17,15 @@ from shelfgame._version import __version__
 
 # What needs NumPy or more is imported on first use, so that one game starts quickly.
 if _TYPE_CHECKING:
+    from shelfgame._drugs.analysis import Analysis
+    from shelfgame._drugs.api import analyze
     from shelfgame._files.nfg import write_nfg
     from shelfgame._solver.batch import BatchSolution, solve_many
     from shelfgame._solver.curves import CostTables, ResponseCurve, best_responses, cost_tables
 else:
     _ON_FIRST_USE = {
+        "Analysis": "_drugs.analysis",
+        "analyze": "_drugs.api",
         "write_nfg": "_files.nfg",
         "BatchSolution": "_solver.batch",
         "solve_many": "_solver.batch",
@@ -44,6 +48,7 @@ else:
 
 
 __all__ = [
+    "Analysis",
     "BatchSolution",
     "CostTables",
     "Equilibrium",
@@ -61,6 +66,7 @@ __all__ = [
     "Table",
     "Uniform",
     "__version__",
+    "analyze",
     "best_responses",
     "cost_tables",
     "evaluate",

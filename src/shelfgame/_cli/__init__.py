@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from shelfgame._cli import solve, study, sweep
+from shelfgame._cli import analyze, solve, study, sweep
 from shelfgame._cli.common import note
 from shelfgame._errors import InputError
 from shelfgame._kernel import PATH
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(study.study)
 app.command()(sweep.sweep)
+app.command()(analyze.analyze)
 
 
 def _show_version(wanted: bool) -> None:

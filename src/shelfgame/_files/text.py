@@ -57,7 +57,9 @@ def likely_code_page(data: bytes) -> str | None:
         return None  # UTF-8 with stray bytes, which no code page reads rightly
     # Western text has accents here and there, and no symbols or rare letters inside words.
     western = sample.decode("cp1252", "replace")
-    if not re.search(r"[\xc0-\xff]{3}|[\ufffdðþýÐÞÝ]|\w[¡-¬¯¶¸¹»-¿³]\w|[^\0-\x7f]{4}", western):
+    if not re.search(
+        r"[\xc0-\xff]{3}|[\ufffdðþýÐÞÝ]|\w[\xa1-\xac\xb3\xb9\xbc-\xbf]\w|[^\0-\x7f]{4}", western
+    ):
         return "cp1252"
     from charset_normalizer import from_bytes
 

@@ -27,15 +27,24 @@ def solve(game: Game, evaluation: Evaluation = "exact") -> Solution:
         evaluation: "exact" computes the model's definitions, and "published" what the
             thesis's tables computed.
     """
-    costs = costs_of(game, evaluation)
-    found = equilibria_of(costs)
+    return solution_of(costs_of(game, evaluation), evaluation)
+
+
+def solution_of(costs: Costs, evaluation: Evaluation) -> Solution:
+    """Return every pure equilibrium with its figures, and who prefers which."""
+    found = tuple(
+        Equilibrium(orders, *figures_at(costs, orders), (0.0, 0.0), strict, stretch)
+        for orders, strict, stretch in costs.equilibria()
+    )
     preferred, cheapest = (found, found), found
     if len(found) > 1:
         logs = [log_costs(costs, equilibrium.orders) for equilibrium in found]
         first, second = zip(*logs, strict=True)
         preferred = _least(found, first), _least(found, second)
         cheapest = _least(found, [log_sum(*pair) for pair in logs])
-    return Solution(found, preferred, cheapest, game, evaluation, costs.method, costs.accuracy)
+    return Solution(
+        found, preferred, cheapest, costs.game, evaluation, costs.method, costs.accuracy
+    )
 
 
 def evaluate(game: Game, orders: Iterable[float], evaluation: Evaluation = "exact") -> Outcome:
@@ -108,14 +117,6 @@ def outcome_of(costs: Costs, orders: Orders) -> Outcome:
         for i in (0, 1)
     )
     return Outcome(orders, *figures_at(costs, orders), regrets)
-
-
-def equilibria_of(costs: Costs) -> tuple[Equilibrium, ...]:
-    """Return every pure equilibrium with its figures."""
-    return tuple(
-        Equilibrium(orders, *figures_at(costs, orders), (0.0, 0.0), strict, stretch)
-        for orders, strict, stretch in costs.equilibria()
-    )
 
 
 def log_costs(costs: Costs, orders: Orders) -> tuple[float, float]:

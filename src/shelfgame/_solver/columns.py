@@ -141,6 +141,6 @@ def as_columns(arrays: Mapping[str, NDArray[Any]], games: int) -> Columns:
         **arrays,
     }
     return Columns._make(
-        np.broadcast_to(values[name], (games, 2) if name in PER_PHARMACY else (games,))  # type: ignore[call-overload]
+        np.broadcast_to(values[name], (games, 2) if name in PER_PHARMACY else (games,))
         for name in Columns._fields
     )

@@ -83,6 +83,11 @@ class ExactCosts(Costs):
         pack = self._packs[i]
         return self._ask(lambda tables: search.best_response(tables.slope, i, pack, int(rival)))
 
+    def order_alone(self, i: int) -> int:
+        """Return the least best order for a pharmacy that expects no one from the rival."""
+        start = 0, plain.NO_LIMIT, search.LEAST
+        return self._ask(lambda tables: search.first_order(tables.slope, i, self._packs[i], *start))
+
     def ceiling(self, i: int) -> int:
         return self.best_response(i, 0)[1]
 

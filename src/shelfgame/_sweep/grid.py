@@ -172,7 +172,7 @@ def _range(axis: str, given: Mapping[str, object]) -> Axis:
     if _range_of(axis).whole and step.denominator > 1:
         raise InputError(f"its values are whole numbers, but the step is {float(step):g}")
     scale = math.lcm(start.denominator, step.denominator)
-    if max(stop, step, 1) * scale > 2**53:
+    if max(stop, step, Fraction(1)) * scale > 2**53:
         scale = 1
     return Axis(axis, count, (), float(start * scale), float(step * scale), scale)
 

@@ -162,14 +162,19 @@ def _repeated_columns(
             cells = numbers.get(header, cells)
             if header in numbers and rules.RANGES[PARAMETERS[name][0]].whole:
                 cells = cells.cast(pl.Int64, strict=False)  # no cap, as infinity, becomes empty
-        elif header in sheet.typed and sheet.typed[header].null_count() == cells.null_count():
-            # A workbook's numbers stay numbers, unless they are shown with leading zeros.
-            if not cells.str.contains(r"^0\d").any():
-                whole = cells.cast(pl.Int64, strict=False)
-                cells = whole if whole.null_count() == cells.null_count() else sheet.typed[header]
+        elif header in sheet.typed:
+            cells = _as_stored(cells, sheet.typed[header])
         while name in RESULT_COLUMNS or name in columns:
             name = f"input_{name}"
         if name.startswith("input_") and name != header:
             sheet.notes.append(f"The input's column {header!r} is called {name!r} in the output.")
         columns[name] = cells
     return pl.DataFrame(columns)
+
+
+def _as_stored(cells: pl.Series, typed: pl.Series) -> pl.Series:
+    """Keep a workbook's column of numbers as numbers, unless it shows leading zeros."""
+    if typed.null_count() > cells.null_count() or cells.str.contains(r"^0\d").any():
+        return cells
+    whole = cells.cast(pl.Int64, strict=False)
+    return whole if whole.null_count() == cells.null_count() else typed

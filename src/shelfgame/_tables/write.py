@@ -1,5 +1,6 @@
 """Writing a table chunk by chunk, in which text never becomes a formula."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from itertools import chain
@@ -78,9 +79,7 @@ def _write_workbook(path: Path, chunks: Chunks) -> None:
 
         def put(values: Iterable[object]) -> None:
             for column, value in enumerate(values):
-                if type(value) in (int, float) and abs(value) < (
-                    1e15 if type(value) is int else 1e308
-                ):  # type: ignore[arg-type]
+                if _fits_a_number_cell(value):
                     sheet.write_number(row, column, value)
                 elif value is not None:
                     sheet.write_string(row, column, _cell_text(value, row))
@@ -104,6 +103,12 @@ def _write_workbook(path: Path, chunks: Chunks) -> None:
             raise error.args[0] from None  # the OSError inside
         finally:
             sheet.row_data_fh.close()
+
+
+def _fits_a_number_cell(value: object) -> bool:
+    if type(value) is int:
+        return abs(value) < 10**15  # a longer code would lose digits
+    return type(value) is float and math.isfinite(value)
 
 
 def _cell_text(value: object, row: int) -> str:

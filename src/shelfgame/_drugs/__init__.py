@@ -1,0 +1,1 @@
+"""From dispensing records to orders: read, count, fit, solve, report."""

@@ -1,0 +1,164 @@
+"""Dates as people write them, with the format settled by the whole column."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+from functools import cache
+
+import polars as pl
+
+from shelfgame._errors import InputError, shown
+from shelfgame._tables.sheet import Sheet
+
+_YEARS = range(1950, 2100)
+_MOST_DISTINCT = 60_000  # more than there are days in those years
+_TIME = r"(?i)(?:[T\s,]+|\s+at\s+)\d{1,2}:\d{2}.*$"
+_WEEKDAY = r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+"
+_EXCEL_DAY_ZERO = date(1899, 12, 30)
+
+# Each shape of text, once its separators are hyphens, and the ways in which it may be read.
+_FULL_DATES = {
+    r"\d{4}-\d\d?-\d\d?": ["%Y-%m-%d"],
+    r"\d\d?-\d\d?-\d{4}": ["%d-%m-%Y", "%m-%d-%Y"],
+    r"\d\d?-\d\d?-\d\d": ["%d-%m-%y", "%m-%d-%y"],
+    r"\d\d?-[a-z]+-\d{4}": ["%d-%b-%Y"],
+    r"\d\d?-[a-z]+-\d\d": ["%d-%b-%y"],
+    r"[a-z]+-\d\d?-\d{4}": ["%b-%d-%Y"],
+    r"\d{4}-[a-z]+-\d\d?": ["%Y-%b-%d"],
+    r"\d\d[a-z]{3}\d{4}": ["%d%b%Y"],
+}
+# These could as well be stray numbers, and count only where they are the column's main shape.
+_BARE_DATES = {
+    r"\d{8}": ["%Y%m%d", "%m%d%Y", "%d%m%Y"],
+    r"\d{5}(-\d+)?": ["excel"],
+    r"\d{4}-\d\d?": ["%Y-%m"],
+    r"\d{6}": ["%Y%m"],
+    r"\d\d?-\d{4}": ["%m-%Y"],
+    r"[a-z]+-\d{4}": ["%b-%Y"],
+    r"[a-z]+-\d\d": ["%b-%y"],
+    r"\d{4}-[a-z]+": ["%Y-%b"],
+}
+_NAMED_FORMATS = {
+    "iso": ["%Y-%m-%d"],
+    "dayfirst": ["%d-%m-%Y", "%d-%m-%y", "%d%m%Y"],
+    "monthfirst": ["%m-%d-%Y", "%m-%d-%y", "%m%d%Y"],
+    "excel": ["excel"],
+}
+_PATTERN_LETTERS = [("YYYY", "%Y"), ("YY", "%y"), ("MMM", "%b"), ("MM", "%m"), ("DD", "%d")]
+
+Readings = dict[str, date]
+
+
+def read_dates(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Series, bool]:
+    """Return a column's dates, null where unreadable, and whether they name whole months."""
+    column = sheet.frame[name]
+    if isinstance(column.dtype, pl.Date | pl.Datetime):
+        dates = column.dt.date()
+        return dates.set(~dates.dt.year().is_in(_YEARS), None), False
+    if not (column.dtype.is_numeric() or column.dtype == pl.String):
+        raise InputError(f"column {name!r} holds {column.dtype}, not dates")
+    column = column.cast(pl.String)
+    spellings = column.unique().drop_nulls()
+    days = (
+        spellings.str.replace(_TIME, "").str.replace(_WEEKDAY, "").str.replace(r"^(\d+)\.0$", "$1")
+    )
+    if days.n_unique() > _MOST_DISTINCT:
+        days = days.str.replace(r"^(\d{5})[.,]\d+$", "$1")  # Excel's times of day
+    if days.n_unique() > _MOST_DISTINCT:
+        raise InputError(f"column {name!r} has too many different values to be dates")
+    tidy = {text: _tidy(text) for text in days.unique()}
+    if date_format is None:
+        readings, formats = _settle(sheet, name, tidy)
+    else:
+        formats = _formats(date_format)
+        # A workbook's true dates arrive as ISO text, whatever the typed ones look like.
+        readings = _read(tidy.values(), "%Y-%m-%d")
+        for each in formats:
+            readings |= _read(tidy.values(), each)
+    known = {text: readings[form] for text, form in tidy.items() if form in readings}
+    values = days.replace_strict(known, default=None, return_dtype=pl.Date)
+    monthly = bool(formats) and not any("%d" in each or each == "excel" for each in formats)
+    return column.replace_strict(spellings, values, default=None, return_dtype=pl.Date), monthly
+
+
+def _tidy(text: str) -> str:
+    """Make separators hyphens and month names short, and restore a lost leading zero."""
+    text = re.sub(r"[\s/.,\-]+", "-", text.strip().lower()).strip("-")
+    text = re.sub(r"([a-z]{3})[a-z]+", r"\1", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+    return text.zfill(8) if len(text) == 7 and text.isdigit() else text
+
+
+def _formats(given: str) -> list[str]:
+    if named := _NAMED_FORMATS.get(re.sub(r"[\W_]", "", given.lower())):
+        return named
+    pattern = re.sub(r"(?i)[T\s]+(%[HIT]|hh).*$", "", given)
+    if "%" not in pattern:
+        pattern = pattern.upper()
+        for letters, code in _PATTERN_LETTERS:
+            pattern = pattern.replace(letters, code)
+    pattern = re.sub(r"[\s/.,\-]+", "-", pattern.replace("%B", "%b")).strip("-")
+    if sorted(re.findall("%(.?)", pattern.replace("%b", "%m").replace("%y", "%Y"))) not in (
+        ["Y", "d", "m"],
+        ["Y", "m"],
+    ):
+        raise InputError(
+            f"--date-format cannot be {shown(given)}; give day-first, month-first, excel, "
+            "or a pattern such as DD/MM/YYYY or %d/%m/%Y"
+        )
+    return [pattern]
+
+
+@cache
+def _parse(text: str, date_format: str) -> date | None:
+    try:
+        if date_format == "excel":
+            found = _EXCEL_DAY_ZERO + timedelta(days=int(text.partition("-")[0]))
+        else:
+            found = datetime.strptime(text, date_format).date()
+    except (ValueError, OverflowError):
+        return None
+    return found if found.year in _YEARS else None
+
+
+def _read(texts: Iterable[str], date_format: str) -> Readings:
+    return {text: found for text in texts if (found := _parse(text, date_format))}
+
+
+def _settle(sheet: Sheet, name: str, tidy: dict[str, str]) -> tuple[Readings, list[str]]:
+    shapes = _FULL_DATES | _BARE_DATES
+    groups: dict[str, list[str]] = {}
+    for text in sorted(set(tidy.values())):
+        if shape := next((shape for shape in shapes if re.fullmatch(shape, text)), None):
+            groups.setdefault(shape, []).append(text)
+    main = max(groups, key=lambda shape: len(groups[shape]), default=None)
+    readings: Readings = {}
+    formats = []
+    for shape, texts in groups.items():
+        if shape != main and shape in _BARE_DATES:
+            continue
+        ways = sorted(((_read(texts, way), way) for way in shapes[shape]), key=lambda w: -len(w[0]))
+        best, chosen = ways[0]
+        for other, way in ways[1:]:
+            # A second reading loses only by failing on some dates and adding none.
+            if other != best and (len(other) == len(best) or other.keys() - best.keys()):
+                text = min(other.keys() - best.keys() or (t for t in best if best[t] != other[t]))
+                raise InputError(_ambiguous(sheet, name, tidy, text, [chosen, way]))
+        readings |= best
+        formats += [chosen] * bool(best)
+    if len(formats) > 1:
+        sheet.notes.append(
+            f"Column {name!r} mixes date formats. If a spreadsheet converted only some dates, "
+            "it may have swapped their days and months."
+        )
+    return readings, formats
+
+
+def _ambiguous(sheet: Sheet, name: str, tidy: dict[str, str], text: str, ways: list[str]) -> str:
+    written = min(original for original, form in tidy.items() if form == text)
+    index = sheet.frame[name].cast(pl.String).str.contains(written, literal=True).arg_true()[0]
+    for letters, code in _PATTERN_LETTERS:
+        ways = [way.replace(code, letters) for way in ways]
+    return (
+        f"{sheet.place(index, name)} has {written!r}, and the column does not settle which part "
+        f"is the day; give --date-format {ways[0]} or --date-format {ways[1]}"
+    )
