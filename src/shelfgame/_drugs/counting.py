@@ -174,4 +174,4 @@ def _edges(opens: Day, closes: Day, period: Period) -> NDArray[Any]:
     months = np.arange(opens.astype("M8[M]"), closes.astype("M8[M]") + 2, period.length)
     same_day = months.astype("M8[D]") + (opens - opens.astype("M8[M]"))
     edges: NDArray[Any] = np.minimum(same_day, (months + 1).astype("M8[D]") - _DAY)
-    return edges[edges <= closes + _DAY]
+    return edges[: np.searchsorted(edges, closes + _DAY, "right")]

@@ -60,7 +60,7 @@ def warnings(counts: Floats, pharmacies: list[str]) -> list[list[tuple[str, str]
     periods = counts.shape[-1]
     short = [("short_history", f"The history is short: only {periods} periods.")]
     flags = [short * (periods < _SHORT_HISTORY) for _ in counts]
-    sold = counts.any(axis=-1)
+    sold = np.asarray(counts.any(axis=-1))
     for drug in np.flatnonzero(~sold.any(axis=1)):
         flags[drug].append(("no_demand", "Nothing was sold in the window, net of returns."))
     for drug, i in np.argwhere(sold & ~sold[:, ::-1]):

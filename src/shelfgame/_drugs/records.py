@@ -100,7 +100,7 @@ def read_records(
             for n, name in enumerate(drugs)
         )
         drugs = [unicodedata.normalize("NFC", name) for name in drugs]
-    problems, unreadable = _describe(sheet, bad), int(ours.sum() - good.sum())
+    problems, unreadable = _describe(sheet, bad), int((ours & ~good).sum())
     if unreadable > good.sum():
         advice = "\n  If the dates are at fault, give --date-format." * bool(bad[date].any())
         raise InputError("\n  ".join(["most rows are unreadable:", *problems]) + advice)

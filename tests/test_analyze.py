@@ -1,0 +1,266 @@
+"""From synthetic records to orders."""
+
+import json
+from datetime import date, timedelta
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import polars as pl
+import pytest
+from games import EXAMPLES, orders_of
+from oracles import BruteForce, simulate
+
+import shelfgame as sg
+
+MONDAY = date(2024, 1, 1)
+COSTS = {"shortage_cost": 8, "outdate_cost": 2}
+FLAGS = "--period", "week", "--shortage-cost", 8, "--outdate-cost", 2
+RECORDS, STOCK = EXAMPLES / "synthetic-records.csv", EXAMPLES / "synthetic-stock.csv"
+
+
+def weekly(histories):
+    """Long records from {drug: (A's counts, B's counts)}."""
+    rows = [
+        (MONDAY + timedelta(weeks=week), pharmacy, drug, float(quantity))
+        for drug, pair in histories.items()
+        for pharmacy, counts in zip("AB", pair, strict=False)
+        for week, quantity in enumerate(counts)
+    ]
+    return pl.DataFrame(rows, schema=["date", "pharmacy", "drug", "quantity"], orient="row")
+
+
+def analyze(records, **options):
+    options = {"period": "week", "bootstrap": 0} | COSTS | options
+    document = sg.analyze(records, **options).to_dict()
+    return document | {"drugs": {drug["drug"]: drug for drug in document["drugs"]}}
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text, name="records.csv"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return write
+
+
+def test_counting_and_accounting_for_every_row(file):
+    records = file("""Date,Store,NDC,Qty
+        2023-12-30,A,007,50
+        2024-01-01,B,007,1
+        2024-01-02,A,007,2
+        2024-01-02,A,007,2
+        2024-01-07,A,007,0.5
+        2024-01-09,A,007,1
+        2024-01-10,A,007,-3
+        2024-01-11,C,007,9
+        2024-01-21,B,007,4
+        soon,B,007,4
+        2024-01-12,B,007,n/a
+        2024-01-23,B,007,7
+        2024-01-25,A,007,7""")
+    found = analyze(records, pharmacies=["A", "B"])
+    assert found["drugs"]["007"]["history"] == [[4.5, 0, 0], [1, 0, 4]]
+    assert (found["from"], found["to"]) == ("2024-01-01", "2024-01-21")
+    assert found["rows"] == {
+        "used": 7,
+        "outside_window": 3,
+        "other_pharmacy": 1,
+        "unreadable": 2,
+        "total": 13,
+    }
+    assert found["unreadable"][0] == "row 11, column 'Date': cannot read 'soon'"
+    found = analyze(
+        records, pharmacies=["B", "A"], period="10d", start="2024-01-02", end="2024-01-21"
+    )
+    assert found["drugs"]["007"]["history"] == [[0, 4], [2.5, 0]]
+    with pytest.raises(
+        sg.InputError, match="3 pharmacies; choose two with --pharmacies A B from A, B, C"
+    ):
+        analyze(records)
+
+
+def test_monthly_records(file):
+    rows = "".join(f"2024-{m:02}-01,{p},x,{m}\n" for m in (1, 2, 3, 5, 6) for p in "AB")
+    records = file("month,site,product,units\n" + rows)
+    assert analyze(records, period="month")["drugs"]["x"]["history"][0] == [1, 2, 3, 0, 5, 6]
+    assert analyze(records, period="3m")["drugs"]["x"]["history"][0] == [6, 11]
+    for period, message in ("week", "finer than the records"), ("45d", "unevenly"):
+        with pytest.raises(sg.InputError, match=message):
+            analyze(records, period=period)
+
+
+def test_wide_records_with_an_assumed_neighbour(file):
+    records = file("date,007,x,Total\n2024-01-01,1,,1\n2024-01-08,3,2,5\n2024-01-15,2,1,3\n")
+    found = analyze(records, rival_scale=2.5)
+    assert {d: v["mean_demand"] for d, v in found["drugs"].items()} == {
+        "007": [2, 5],
+        "x": [1, 2.5],
+    }
+    assert any("assumed" in note for note in found["notes"])
+    with pytest.raises(sg.InputError, match="--rival-scale"):
+        analyze(records)
+    with pytest.raises(sg.InputError, match="--drug-column"):
+        analyze(file("date,what,n\n2024-01-01,007,1\n2024-01-08,008,1\n"), rival_scale=1)
+
+
+def test_frames_and_files_agree():
+    options = {"period": "month", "stock": STOCK, "bootstrap": 20}
+    expected = sg.analyze(RECORDS, **options).to_frame()
+    frame = pd.read_csv(RECORDS, dtype={"drug": str, "pharmacy": "category"}, parse_dates=["date"])
+    for records in frame, frame.set_index("date"), pl.from_pandas(frame).lazy():
+        assert sg.analyze(records, **options).to_frame().equals(expected)
+
+
+def test_codes_that_lost_digits_are_refused(file):
+    for records in (
+        weekly({1.6101911000001101e16: ([1, 2], [1, 2])}),
+        file("date,pharmacy,drug,qty\n2024-01-01,A,1.61019E+16,1\n2024-01-01,B,1,1\n"),
+    ):
+        with pytest.raises(sg.InputError, match="stored as a number"):
+            analyze(records)
+
+
+def test_the_fit_recovers_known_parameters():
+    rng = np.random.default_rng(1)
+    records = weekly({"x": (rng.poisson(3, 3000), rng.negative_binomial(2, 1 / 3, 3000))})
+    drug = analyze(records, old_stock=2)["drugs"]["x"]
+    first, second = (pharmacy["demand"][0] for pharmacy in drug["game"]["pharmacies"])
+    assert first == {"kind": "poisson", "mean": pytest.approx(3, rel=0.04)}
+    assert (second["mean"], second["variance"]) == pytest.approx((4, 12), rel=0.08)
+    assert drug["flags"] == []
+
+    equilibrium = drug["equilibria"][0]
+    shortages, _ = simulate(drug["game"], equilibrium["orders"], rng)
+    chances = [(sample > 0).mean() for sample in shortages]
+    assert equilibrium["chance_of_running_out"] == pytest.approx(chances, abs=0.004)
+    expiring = np.maximum(2 - rng.poisson(first["mean"], 10**6), 0).mean()
+    assert drug["old_stock_expiring"][0] == pytest.approx(expiring, abs=0.003)
+
+    brute, alone = BruteForce(drug["game"]), BruteForce(drug["game"] | {"substitution": 0})
+    assert sum(drug["joint_optimum"]["costs"]) == pytest.approx(brute.least_total())
+    order = alone.equilibria()[0]["orders"][0]
+    expected = brute.costs[0][order, equilibrium["orders"][1]]
+    assert equilibrium["costs_ignoring_neighbour"][0] == pytest.approx(expected)
+
+
+def test_the_dispersion_test_keeps_its_level():
+    rng = np.random.default_rng(2)
+    drugs = analyze(weekly({f"d{n}": rng.poisson(4, (2, 50)) for n in range(300)}))["drugs"]
+    assert (
+        0.025 < np.mean([d["fit"] for d in drugs.values()] == np.array("negative_binomial")) < 0.08
+    )
+    assert sum(bool(drug["flags"]) for drug in drugs.values()) < 15
+
+
+def test_forced_fits():
+    records = weekly({"x": ([0, 9, 0, 1.5], [1, 1, 1, 1])})
+    assert analyze(records, fit="poisson")["drugs"]["x"]["fit"] == ["poisson"] * 2
+    game = analyze(records, fit="empirical", bootstrap=5)["drugs"]["x"]["game"]
+    assert game["pharmacies"][0]["demand"][0]["probabilities"] == [
+        0.5,
+        0.125,
+        0.125,
+        *[0] * 6,
+        0.25,
+    ]
+
+
+def test_flags():
+    steady = [3, 2, 4] * 10
+    histories = {
+        "a": (range(30), steady),
+        "b": (steady[:22], steady),
+        "c": (steady, [0]),
+        "d": ([0], [0]),
+    }
+    drugs = analyze(weekly(histories))["drugs"]
+    kinds = {name: {flag["kind"] for flag in drug["flags"]} for name, drug in drugs.items()}
+    assert kinds == {
+        "a": {"trend"},
+        "b": {"trend", "discontinued"},
+        "c": {"one_pharmacy"},
+        "d": {"no_demand"},
+    }
+    assert (
+        analyze(weekly({"x": ([1, 2], [2, 1])}))["drugs"]["x"]["flags"][0]["kind"]
+        == "short_history"
+    )
+
+
+def test_the_bootstrap_is_seeded_and_firmer_with_more_history():
+    def firmness(weeks, **options):
+        records = weekly({"x": np.random.default_rng(0).poisson(6, (2, weeks))})
+        return analyze(records, bootstrap=200, **options)["drugs"]["x"]["firmness"]
+
+    short, long = firmness(8), firmness(3000)
+    assert short == firmness(8) != firmness(8, seed=1)
+    assert max(short["same_order"]) < 0.5 < min(long["same_order"])
+    assert long["high"][0] - long["low"][0] <= 1 < short["high"][0] - short["low"][0]
+
+
+def test_the_stock_sheet(file):
+    records = weekly({"007": ([1, 2], [3, 4]), "x": ([1, 2], [3, 4])})
+    header = "Drug,Pharmacy,Shortage cost,Old stock\n"
+    stock = file(header + "007,,30,\n007,B,,4\n7,,1,1\nx,Z,1,1\n", "stock.csv")
+    found = analyze(records, stock=stock)
+    terms = [
+        (p["shortage_cost"], p["old_stock"])
+        for d in found["drugs"].values()
+        for p in d["game"]["pharmacies"]
+    ]
+    assert terms == [(30, 0), (30, 4), (8, 0), (8, 0)]
+    assert found["unmatched_stock_rows"] == [
+        "row 4: no drug '7' in the window (the records have '007')",
+        "row 5: pharmacy 'Z' is not in the game",
+    ]
+    with pytest.raises(sg.InputError, match="no shortage_cost for 'x'"):
+        analyze(records, stock=stock, shortage_cost=None)
+    for rows, message in (
+        ("x,,1,\nx,,2,\n", "row 3 repeats 'x' of row 2"),
+        ("x,,-1,\n", "row 2, column"),
+    ):
+        with pytest.raises(sg.InputError, match=message):
+            analyze(records, stock=file(header + rows, "stock.csv"))
+
+
+def test_each_game_solves_to_the_same_equilibria(cli, file):
+    out = cli("analyze", RECORDS, "--period", "month", "--stock", STOCK, "--json").out
+    drugs = json.loads(out)["drugs"]
+    assert [d["at_stake"] for d in drugs] == sorted((d["at_stake"] for d in drugs), reverse=True)
+    for drug in drugs:
+        assert drug["game"]["shortage"] == "fifo"
+        solved = json.loads(cli("solve", file(json.dumps(drug["game"]), "game.json"), "--json").out)
+        assert [e["orders"] for e in solved["equilibria"]] == [
+            e["orders"] for e in drug["equilibria"]
+        ]
+
+
+def test_several_equilibria_come_with_advice(tmp_path):
+    records = weekly({"x": ([0, 1], [1, 0])})
+    options = {"shortage_cost": 1, "outdate_cost": 1, "old_stock": 1, "fit": "empirical"}
+    analysis = sg.analyze(records, period="week", **options)
+    assert orders_of(analysis.solutions["x"].game) == [(0, 1), (1, 0), (1, 1)]
+    assert analysis.to_frame()["suggested"].to_list() == [True] * 2 + [False] * 4
+    analysis.write(tmp_path / "page.html")
+    assert (tmp_path / "page.html").read_text().count("Another pair of orders") == 2
+    assert "3 pairs of orders fit each other" in str(analysis)
+
+
+def test_names_stay_text_in_every_output(cli, tmp_path):
+    records = weekly({"<script>": ([9, 8], [9, 8]), "=1+1": ([1, 2], [1, 2])})
+    records.with_columns(pl.col("pharmacy").replace("A", "<i>")).write_csv(
+        path := tmp_path / "in.csv"
+    )
+    assert "<script>" in cli("analyze", path, *FLAGS).out
+    for suffix in "html", "csv", "xlsx", "json":
+        cli("analyze", path, *FLAGS, "-o", tmp_path / f"out.{suffix}")
+    page = (tmp_path / "out.html").read_text()
+    assert "&lt;script&gt;" in page
+    assert "<script" not in page
+    assert "<i>" not in page
+    assert "\n'=1+1," in (tmp_path / "out.csv").read_text()
+    cell = openpyxl.load_workbook(tmp_path / "out.xlsx").active["A4"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+    assert json.loads((tmp_path / "out.json").read_text())["drugs"][1]["drug"] == "=1+1"
