@@ -238,7 +238,7 @@ def test_each_game_solves_to_the_same_equilibria(cli, file):
 
 
 def test_several_equilibria_come_with_advice(tmp_path):
-    records = weekly({"x": ([0, 1], [1, 0])})
+    records = weekly({"x": ([0, 1] * 2, [1, 0] * 2)})
     options = {"shortage_cost": 1, "outdate_cost": 1, "old_stock": 1, "fit": "empirical"}
     analysis = sg.analyze(records, period="week", **options)
     assert orders_of(analysis.solutions["x"].game) == [(0, 1), (1, 0), (1, 1)]

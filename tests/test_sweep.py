@@ -81,7 +81,8 @@ def test_plots(sweep, tmp_path, axes):
 def test_several_bad_rows_are_reported_at_once(sweep):
     message = sweep(f"{HEADER}\n1,1,0,1,1\n-1,1,0,1,1\n\n1,x,0.5,,1\n1,1,0,1,0\n", status=2)
     assert message.splitlines()[1:] == [
-        "  row 3, column 'period1_mean': period1_mean must be a finite number of at least 0, not -1.0",
+        "  row 3, column 'period1_mean': period1_mean must be a finite number of at least 0, "
+        "not -1.0",
         "  row 5, column 'old_stock': old_stock must be a whole number of at least 0, not 0.5",
         "  row 5, column 'period2_mean': 'x' is no number",
         "  row 5, column 'shortage_cost': it is empty",

@@ -4,6 +4,7 @@ Series differ in marker or dash as well as in colour, so they stay apart in grey
 colours are Okabe and Ito's, chosen for colour-blind readers.
 """
 
+import io
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -70,4 +71,5 @@ def set_title(figure: Figure, text: str) -> None:
 def save(figure: Figure, path: Path) -> None:
     """Write a figure in the format that the path's suffix names."""
     with mpl.rc_context({"pdf.fonttype": 42}):  # journals refuse the default Type 3 fonts
-        figure.savefig(path, dpi=200)
+        figure.savefig(drawn := io.BytesIO(), format=path.suffix[1:].lower(), dpi=200)
+    path.write_bytes(drawn.getvalue())  # here, a full disk is a plain OSError

@@ -4,7 +4,7 @@ import math
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from threading import Event
 from typing import TypeVar
@@ -56,10 +56,17 @@ def in_order(
             for item in items:
                 pending.append(pool.submit(work, item, stop))
                 if len(pending) > 2 * threads:
-                    yield pending.popleft().result()
+                    yield _result(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield _result(pending.popleft())
         finally:
             stop.set()
             for future in pending:
                 future.cancel()
+
+
+def _result(future: Future[_Result]) -> _Result:
+    # Ctrl-C does not end a plain wait on Windows, nor once Polars has set its signal handler.
+    while not future.done():
+        wait([future], timeout=0.1)
+    return future.result()

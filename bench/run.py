@@ -1,0 +1,39 @@
+"""Measure every speed and memory target as a ratio, in one run.
+
+    python bench/run.py [solver] [study] [batch] [sweep] [drugs]
+
+Exits with status 1 if a target is missed. docs/performance.md explains the method.
+"""
+
+import os
+import sys
+
+# The yardstick runs on one thread, as the solver does. This must precede importing NumPy.
+for _name in "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS":
+    os.environ[_name] = "1"
+
+
+def main() -> int:
+    import bench_files
+    import bench_solver
+    from measure import Report
+
+    parts = {
+        "solver": bench_solver.single_games,
+        "study": bench_solver.studies,
+        "batch": bench_solver.batches,
+        "sweep": bench_files.sweeps,
+        "drugs": bench_files.drugs,
+    }
+    if set(sys.argv[1:]) - set(parts):
+        sys.exit(__doc__)
+    report = Report()
+    for name in sys.argv[1:] or parts:
+        print(f"\n{name}")
+        parts[name](report)
+    print(f"\n{report.missed} targets missed")
+    return report.missed > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
