@@ -87,7 +87,7 @@ def drugs(report: Report) -> None:
         write_records(large, 10_000_000)
 
         def group() -> None:
-            frame = pl.read_csv(small, try_parse_dates=True, schema_overrides={"drug": pl.String})
+            frame = pl.read_csv(small, schema_overrides={"date": pl.Date, "drug": pl.String})
             week = pl.col("date").dt.truncate("1w")
             frame.group_by("drug", "pharmacy", week).agg(pl.col("quantity").sum())
 
@@ -96,7 +96,8 @@ def drugs(report: Report) -> None:
 
         ours, theirs = best_times(partial(orders, small), group)
         report.ratio("a million records to orders / Polars reads and groups", ours, theirs, most=10)
-        code = f"import shelfgame as sg; sg.analyze({str(small)!r}, **{options}).write({str(output)!r})"
+        code = f"import shelfgame; shelfgame.analyze({str(small)!r}, **{options})"
+        code += f".write({str(output)!r})"
         report.figure("  peak memory, MB", peak_megabytes(code), most=1000)
         report.ratio(
             "  ten times the rows", *best_times(partial(orders, large), rounds=2), ours, most=10

@@ -73,23 +73,21 @@ def peers(report: Report) -> None:
         first, second = sg.cost_tables(build(*game)).costs
         normal_form = NormalFormGame([Player(-first), Player(-second.T)])
         searches = {"QuantEcon": partial(pure_nash_brute, normal_form, tol=0)}
-        if find_spec("pygambit") and first.size < 10_000:  # it takes minutes on the larger game
+        if find_spec("pygambit") and first.size < 10_000:  # its tables are in rationals
             import pygambit
 
-            searches["Gambit"] = partial(
-                pygambit.nash.enumpure_solve, pygambit.Game.from_arrays(-first, -second)
-            )
+            table = pygambit.Game.from_arrays(-first, -second)
+            searches["Gambit"] = partial(pygambit.nash.enumpure_solve, table)
         for peer, search in searches.items():
-            times = best_times(
-                search, partial(build_and_solve, *game), rounds=2 if first.size > 10_000 else 50
-            )
-            report.ratio(f"{name}: {peer}'s search / build and solve", *times)
+            (theirs,) = best_times(search, rounds=1 if first.size > 10_000 else 50)
+            (ours,) = best_times(partial(build_and_solve, *game), rounds=50)
+            report.ratio(f"{name}: {peer}'s search / build and solve", theirs, ours)
 
 
 def studies(report: Report) -> None:
     for name in "poisson", "uniform":
         (time,) = best_times(partial(run_python, "-m", "shelfgame", "study", name), rounds=5)
-        report.figure(f"`shelfgame study {name}`, whole process, seconds", time, most=1.2)
+        report.figure(f"`shelfgame study {name}`, whole process, seconds", time, most=1)
     games = [build(*thesis(100, stock)) for stock in (0, 1, 2)]
     times = best_times(*(partial(sg.joint_optimum, game) for game in games))
     report.figure(

@@ -73,7 +73,7 @@ def test_bad_files(cli, tmp_path, content, message):
 def test_solving_one_game_imports_nothing_heavy(python):
     code = "import sys, shelfgame as sg; sg.solve(sg.load(sys.argv[1])); print(*sys.modules)"
     modules = set(python("-c", code, SCENARIO_9).stdout.split())
-    assert not modules & {"numpy", "scipy", "polars", "matplotlib", "typer", "rich"}
+    assert not modules & {"numpy", "scipy", "polars", "matplotlib", "click", "rich"}
 
 
 def test_a_missing_kernel_says_how_to_build_it(python):

@@ -35,7 +35,7 @@ def test_the_report(cli, tmp_path):
     page = (tmp_path / "new" / "poisson.html").read_text(encoding="utf-8")
     assert re.findall(r"Figure 4\.(\d+)", page) == [str(n) for n in range(11, 26)]
     assert not re.search(r'(src|href)="(?!data:)', page)
-    assert len(list(tmp_path.glob("new/*.pdf"))) == len(list(tmp_path.glob("new/*.png"))) == 16
+    assert len(list(tmp_path.glob("new/*.png"))) == 16
     with (tmp_path / "new" / "poisson-welfare.csv").open() as file:
         first = next(csv.DictReader(file))
     assert (first["joint_order_1"], first["order_1"]) == ("4", "5")

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 Evaluation = Literal["exact", "published"]
 Overflow = Literal["proportional", "binomial"]
 Shortage = Literal["pooled", "fifo"]
+Fit = Literal["auto", "poisson", "negative_binomial", "empirical"]
+FITS: tuple[Fit, ...] = get_args(Fit)
 EVALUATIONS: tuple[Evaluation, ...] = get_args(Evaluation)
 OVERFLOWS: tuple[Overflow, ...] = get_args(Overflow)
 SHORTAGES: tuple[Shortage, ...] = get_args(Shortage)

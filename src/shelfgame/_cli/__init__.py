@@ -1,12 +1,14 @@
-"""The command line. Each command imports what it needs when it runs, so all start quickly."""
+"""The command line. Each command imports what it needs when it runs, so all start quickly.
+
+It is written in Click: Typer would take longer to import than everything else together.
+"""
 
 import io
 import os
 import signal
 import sys
-from typing import Annotated
 
-import typer
+import click
 
 from shelfgame._cli import analyze, solve, study, sweep
 from shelfgame._cli.common import note
@@ -14,37 +16,17 @@ from shelfgame._errors import InputError
 from shelfgame._kernel import PATH
 from shelfgame._version import __version__
 
-app = typer.Typer(
-    add_completion=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+
+@click.group(
+    commands=[solve.solve, study.study, sweep.sweep, analyze.analyze],
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
-app.command()(solve.solve)
-app.command()(study.study)
-app.command()(sweep.sweep)
-app.command()(analyze.analyze)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"shelfgame {__version__} (compiled kernel: {PATH})")
-        raise typer.Exit
-
-
-@app.callback()
-def _shelfgame(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version",
-            callback=_show_version,
-            is_eager=True,
-            help="Show the version and the compiled path in use.",
-        ),
-    ] = False,
-) -> None:
+@click.version_option(
+    __version__,
+    message=f"shelfgame %(version)s (compiled kernel: {PATH})",
+    help="Show the version and the compiled path in use.",
+)
+def app() -> None:
     """Exact equilibria of the ordering game between two pharmacies with a perishable drug.
 
     \b
@@ -59,10 +41,15 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so as to clean up
     try:
-        try:
-            app(prog_name="shelfgame")
-        finally:
-            sys.stdout.flush()
+        status = app.main(prog_name="shelfgame", standalone_mode=False)
+        sys.stdout.flush()
+        sys.exit(status or 0)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.Abort:
+        note("Interrupted; unfinished output was discarded.")
+        sys.exit(130)
     except InputError as error:
         message = str(error)
     except MemoryError:

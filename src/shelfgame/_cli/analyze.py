@@ -1,84 +1,70 @@
 """`shelfgame analyze`: from dispensing records to orders."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
-from shelfgame._cli.common import Decimal, Encoding, Json, SheetName, note, print_json, progress
+from shelfgame._cli.common import PATH, json_option, note, print_json, progress, table_options
 from shelfgame._errors import InputError
+from shelfgame._limits import FITS, OVERFLOWS, SHORTAGES
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text)
-
-
-_Column = Annotated[str | None, _option("NAME", "That column, if its name is not a usual one.")]
-
-
-def analyze(
-    records: Annotated[
-        Path,
-        typer.Argument(
-            metavar="RECORDS",
-            help="CSV, xlsx or Parquet: date, pharmacy, drug and quantity, or a column per drug.",
-        ),
-    ],
-    period: Annotated[
-        str, _option("week|month|<N>d", "Half the drug's usable shelf life; also <N>w or <N>m.")
-    ],
-    pharmacies: Annotated[tuple[str, str] | None, _option("A B", "The two neighbours.")] = None,
-    rival_scale: Annotated[
-        float | None, _option("K", "Assume a neighbour with K times your demand.")
-    ] = None,
-    pharmacy: Annotated[
-        str | None, _option("NAME", "With --rival-scale: yours, if the records hold several.")
-    ] = None,
-    start: Annotated[
-        str | None, _option("DATE", "The first day, from which periods count.", "--from")
-    ] = None,
-    end: Annotated[str | None, _option("DATE", "The last day, inclusive.", "--to")] = None,
-    stock: Annotated[
-        Path | None,
-        _option("FILE", "Costs, old stock, packs and caps by drug; five flags are its fallback:"),
-    ] = None,
-    shortage_cost: Annotated[float | None, _option("COST", "Of each unit short.")] = None,
-    outdate_cost: Annotated[float | None, _option("COST", "Of each unit that expires.")] = None,
-    old_stock: Annotated[int, _option("UNITS", "That expire after one period.")] = 0,
-    pack_size: Annotated[int, _option("UNITS", "Orders are multiples of this.")] = 1,
-    max_order: Annotated[int | None, _option("UNITS", "The most that may be ordered.")] = None,
-    substitution: Annotated[
-        float, _option("SHARE", "Of unserved customers, who try the other pharmacy.")
-    ] = 1.0,
-    overflow: Annotated[
-        str, _option("proportional|binomial", "Exactly that share goes, or each by chance.")
-    ] = "proportional",
-    shortage: Annotated[
-        str, _option("fifo|pooled", "Pooled, as in the thesis, under-orders with much old stock.")
-    ] = "fifo",
-    fit: Annotated[
-        str, _option("FAMILY", "poisson, negative_binomial, empirical, or auto to choose by test.")
-    ] = "auto",
-    bootstrap: Annotated[int, _option("N", "Resamples that test each order; 0 for none.")] = 200,
-    seed: Annotated[int, _option("N", "For the resamples.")] = 0,
-    date_column: _Column = None,
-    pharmacy_column: _Column = None,
-    drug_column: _Column = None,
-    quantity_column: _Column = None,
-    date_format: Annotated[
-        str | None, _option("FORMAT", "Such as DD/MM/YYYY, %m%d%Y, day-first or excel.")
-    ] = None,
-    wide: Annotated[bool, typer.Option("--wide", help="Every other column is a drug.")] = False,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: SheetName = None,
-    json: Json = False,
-    output: Annotated[
-        Path | None,
-        _option("FILE", "Write .html, .xlsx, .csv, .tsv, .parquet or .json.", "--output", "-o"),
-    ] = None,
-) -> None:
+@click.command()
+@click.argument("records", type=PATH)
+@click.option(
+    "--period",
+    metavar="week|month|<N>d",
+    required=True,
+    help="Half the drug's usable shelf life; also <N>w or <N>m.",
+)
+@click.option("--pharmacies", nargs=2, metavar="A B", help="The two neighbours.")
+@click.option(
+    "--rival-scale", type=float, metavar="K", help="Assume a neighbour with K times your demand."
+)
+@click.option("--pharmacy", metavar="NAME", help="With --rival-scale: yours, if there are several.")
+@click.option("--from", "start", metavar="DATE", help="The first day, from which periods count.")
+@click.option("--to", "end", metavar="DATE", help="The last day, inclusive.")
+@click.option("--stock", type=PATH, help="A sheet of the next five by drug; they are its fallback.")
+@click.option("--shortage-cost", type=float, help="The cost of each unit short.")
+@click.option("--outdate-cost", type=float, help="The cost of each unit that expires.")
+@click.option("--old-stock", type=int, default=0, help="Units that expire after one period.")
+@click.option("--pack-size", type=int, default=1, help="Orders are multiples of this.")
+@click.option("--max-order", type=int, help="The most that may be ordered.")
+@click.option("--substitution", default=1.0, help="The share of unserved customers who walk over.")
+@click.option(
+    "--overflow",
+    type=click.Choice(OVERFLOWS),
+    default="proportional",
+    help="Exactly that share goes, or each customer by chance.",
+)
+@click.option(
+    "--shortage",
+    type=click.Choice(SHORTAGES),
+    default="fifo",
+    help="Pooled, as in the thesis, under-orders when old stock is large.",
+)
+@click.option("--fit", type=click.Choice(FITS), default="auto", help="Auto chooses by a test.")
+@click.option("--bootstrap", default=200, help="Resamples that test each order; 0 for none.")
+@click.option("--seed", default=0, help="For the resamples.")
+@click.option("--date-column", metavar="NAME", help="This and the next three: for unusual names.")
+@click.option("--pharmacy-column", metavar="NAME")
+@click.option("--drug-column", metavar="NAME")
+@click.option("--quantity-column", metavar="NAME")
+@click.option(
+    "--date-format", metavar="FORMAT", help="Like DD/MM/YYYY, %m%d%Y, day-first or excel."
+)
+@click.option("--wide", is_flag=True, help="Every column but the date and pharmacy is a drug.")
+@table_options
+@json_option
+@click.option(
+    "--output", "-o", type=PATH, help="Write .html, .xlsx, .csv, .tsv, .parquet or .json."
+)
+def analyze(pharmacy: str | None, json: bool, output: Path | None, **arguments: Any) -> None:
     """Turn dispensing records into an order for every drug.
+
+    RECORDS is a CSV, xlsx or Parquet table of date, pharmacy, drug and quantity, or with a
+    date and a column for each drug.
 
     A period is half the usable shelf life: an order placed now keeps for two periods, and
     old stock for one.
@@ -88,17 +74,15 @@ def analyze(
       shelfgame analyze examples/synthetic-records.csv --period month \\
           --stock examples/synthetic-stock.csv -o orders.html
     """
-    # Every other flag is the argument of `shelfgame.analyze` with the same name.
-    arguments = {k: v for k, v in locals().items() if k not in ("pharmacy", "json", "output")}
     from shelfgame._drugs import analysis, api
     from shelfgame._files.output import check_target
 
     if pharmacy is not None:
-        if pharmacies:
+        if arguments["pharmacies"]:
             raise InputError("give either --pharmacies or --pharmacy")
         arguments["pharmacies"] = [pharmacy]
     if output:
-        check_target(output, analysis.SUFFIXES, records, stock)
+        check_target(output, analysis.SUFFIXES, arguments["records"], arguments["stock"])
     with progress("Solving") as advance:
         result = api.analyze(**arguments, progress=advance)
     findings = result._findings

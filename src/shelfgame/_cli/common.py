@@ -3,24 +3,30 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from pathlib import Path
+from typing import TypeVar
 
-import typer
+import click
 
 from shelfgame._layout import printable
 
-Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="A text table's encoding, such as cp1254.")
-]
-Decimal = Annotated[
-    str | None, typer.Option(metavar="point|comma", help="The decimal mark in numbers.")
-]
-SheetName = Annotated[
-    str | None, typer.Option("--sheet", metavar="NAME", help="The worksheet to read.")
-]
+_Command = TypeVar("_Command", bound=Callable[..., None])
+
+PATH = click.Path(path_type=Path, readable=False)  # the readers and writers check it themselves
+json_option = click.option("--json", is_flag=True, help="Print JSON instead of a table.")
 
 Advance = Callable[[int, int], None]
+
+
+def table_options(command: _Command) -> _Command:
+    """Add the flags that settle what a table leaves open."""
+    for option in [
+        click.option("--sheet", metavar="NAME", help="The worksheet to read."),
+        click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark."),
+        click.option("--encoding", metavar="NAME", help="A text table's encoding, like cp1254."),
+    ]:
+        command = option(command)
+    return command
 
 
 def note(text: str) -> None:

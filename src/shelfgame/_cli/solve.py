@@ -2,75 +2,70 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 import shelfgame as sg
-from shelfgame._cli.common import Json, print_json
+from shelfgame._cli.common import PATH, json_option, print_json
 from shelfgame._errors import located
 from shelfgame._layout import Layout, numbers
-from shelfgame._limits import EVALUATIONS, Evaluation, check_word
+from shelfgame._limits import EVALUATIONS, Evaluation
 
 _MOST_SHOWN = 50
 
 
+@click.command()
+@click.argument("file", type=PATH)
+@click.option(
+    "--evaluation",
+    type=click.Choice(EVALUATIONS),
+    default="exact",
+    help="Compute the model's definitions, or what the thesis's tables computed.",
+)
+@json_option
+@click.option(
+    "--joint-optimum",
+    is_flag=True,
+    help="Add the orders with the least total cost, and the prices of anarchy and stability.",
+)
+@click.option(
+    "--substitution-value", is_flag=True, help="Add what each saves against no substitution."
+)
+@click.option(
+    "--epsilon", type=float, help="Add all orders at which neither can save more than this."
+)
+@click.option("--plot", type=PATH, help="Draw response and cost curves (.png, .svg or .pdf).")
+@click.option("--nfg", type=PATH, help="Export the game for Gambit (.nfg).")
 def solve(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A scenario, in TOML or JSON.")],
-    evaluation: Annotated[
-        str,
-        typer.Option(
-            metavar="exact|published",
-            help="Compute the model's definitions, or what the thesis's tables computed.",
-        ),
-    ] = "exact",
-    json: Json = False,
-    joint_optimum: Annotated[
-        bool,
-        typer.Option(
-            "--joint-optimum",
-            help="Add the orders with the least total cost, and the prices of anarchy and "
-            "stability.",
-        ),
-    ] = False,
-    substitution_value: Annotated[
-        bool,
-        typer.Option(
-            "--substitution-value", help="Add what each pharmacy saves against no substitution."
-        ),
-    ] = False,
-    epsilon: Annotated[
-        float | None,
-        typer.Option(help="Add every pair of orders at which neither can save more than this."),
-    ] = None,
-    plot: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Draw response and cost curves (.png, .svg or .pdf)."),
-    ] = None,
-    nfg: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Export the game for Gambit.")
-    ] = None,
+    file: Path,
+    evaluation: Evaluation,
+    json: bool,
+    joint_optimum: bool,
+    substitution_value: bool,
+    epsilon: float | None,
+    plot: Path | None,
+    nfg: Path | None,
 ) -> None:
-    """List every pure equilibrium of one game.
+    """List every pure equilibrium of the game in a TOML or JSON file.
 
     \b
     Examples:
       shelfgame solve examples/scenario9.toml --evaluation published
       shelfgame solve examples/scenario1.toml --joint-optimum --plot game.pdf
     """
-    chosen = check_word("--evaluation", evaluation, EVALUATIONS)
-    if chosen == "published" and (joint_optimum or substitution_value):
+    if evaluation == "published" and (joint_optimum or substitution_value):
         raise sg.InputError("--joint-optimum and --substitution-value need the exact evaluation")
     game = sg.load(file)
     try:
-        solution = sg.solve(game, chosen)
+        solution = sg.solve(game, evaluation)
         optimum = sg.joint_optimum(game) if joint_optimum else None
         value = sg.substitution_value(game) if substitution_value else None
-        near = None if epsilon is None else sg.near_equilibria(game, epsilon, chosen)
+        near = None if epsilon is None else sg.near_equilibria(game, epsilon, evaluation)
     except sg.InputError as error:
         raise located(file, error) from None
     if plot or nfg:
-        _write_files(game, chosen, file, plot, nfg)
+        _write_files(game, evaluation, file, plot, nfg)
 
     if json:
         document: dict[str, Any] = solution.to_dict()

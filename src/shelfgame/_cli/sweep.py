@@ -2,49 +2,43 @@
 
 import time
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-from shelfgame._cli.common import Decimal, Encoding, SheetName, note, progress
+from shelfgame._cli.common import PATH, note, progress, table_options
 
 
+@click.command()
+@click.argument("file", type=PATH, metavar="TABLE_OR_GRID")
+@click.option(
+    "--output",
+    "-o",
+    type=PATH,
+    required=True,
+    help="A .csv, .tsv, .parquet or .xlsx file; with --scheduler, a folder.",
+)
+@click.option("--plot", type=PATH, help="Draw a grid over one or two parameters.")
+@click.option("--threads", type=click.IntRange(1), help="By default, every CPU that it may use.")
+@click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster; a rerun resumes.")
+@click.option(
+    "--part-size",
+    type=click.IntRange(1, 10_000_000),
+    default=250_000,
+    help="Games in each part that a cluster writes.",
+)
+@table_options
 def sweep(
-    file: Annotated[
-        Path,
-        typer.Argument(
-            metavar="TABLE_OR_GRID",
-            help="A table of games (CSV, TSV, xlsx, Parquet), or a grid (.toml, .json).",
-        ),
-    ],
-    output: Annotated[
-        Path,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="OUT",
-            help="A .csv, .tsv, .parquet or .xlsx file; with --scheduler, a folder.",
-        ),
-    ],
-    plot: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Draw a grid over one or two parameters."),
-    ] = None,
-    threads: Annotated[
-        int | None, typer.Option(min=1, help="By default, every CPU that the process may use.")
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster; a rerun resumes."),
-    ] = None,
-    part_size: Annotated[
-        int, typer.Option(min=1, help="Games in each part that a cluster writes.")
-    ] = 250_000,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: SheetName = None,
+    file: Path,
+    output: Path,
+    plot: Path | None,
+    threads: int | None,
+    scheduler: str | None,
+    part_size: int,
+    **table: str | None,
 ) -> None:
     """Solve many games, and write one row for each equilibrium.
+
+    The input is a table of games (CSV, TSV, xlsx, Parquet), or a grid (.toml, .json).
 
     \b
     Examples:
@@ -55,7 +49,7 @@ def sweep(
     from shelfgame._sweep.run import Job, run
     from shelfgame._tables.sheet import Options
 
-    options, began = Options(encoding, decimal, sheet), time.perf_counter()
+    options, began = Options(**table), time.perf_counter()
     job = Job(file, output, plot, check_threads(threads), scheduler, part_size, options)
     with progress("Solving") as advance:
         tally = run(job, advance, note)

@@ -11,13 +11,12 @@ from shelfgame._drugs import counting, fitting
 from shelfgame._drugs.analysis import Analysis
 from shelfgame._drugs.bootstrap import draw_resamples, firmness
 from shelfgame._drugs.findings import Drug, Findings
-from shelfgame._drugs.fitting import Fit
 from shelfgame._drugs.orders import plan
 from shelfgame._drugs.records import read_records
 from shelfgame._drugs.stock import Stock, Terms, read_stock, terms_for
 from shelfgame._errors import InputError, listed, located, shown
 from shelfgame._game import Game, Pharmacy
-from shelfgame._limits import Overflow, Shortage
+from shelfgame._limits import Fit, Overflow, Shortage
 from shelfgame._solver.columns import RANGES
 from shelfgame._tables.read import reading
 from shelfgame._tables.sheet import Options
@@ -71,7 +70,7 @@ def analyze(
         stock: The stock sheet, as a path or a frame. The next five arguments are its fallback.
         progress: Called with the number of drugs done, and their total.
     """
-    length, fit = counting.parse_period(period), limits.check_word("fit", fit, fitting.FITS)
+    length, fit = counting.parse_period(period), limits.check_word("fit", fit, limits.FITS)
     window = counting.parse_day("--from", start), counting.parse_day("--to", end, last=True)
     given = {
         "shortage_cost": shortage_cost,

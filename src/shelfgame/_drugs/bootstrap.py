@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shelfgame._drugs import fitting
-from shelfgame._drugs.fitting import Fit, Floats
+from shelfgame._drugs.fitting import Floats
 from shelfgame._drugs.orders import Plan
 from shelfgame._game import Game
+from shelfgame._limits import Fit
 from shelfgame._solver.api import solve
 from shelfgame._solver.batch import solve_many
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from shelfgame._drugs.bootstrap import Firmness
-from shelfgame._drugs.fitting import DISPERSION_LEVEL, Fit, Floats
+from shelfgame._drugs.fitting import DISPERSION_LEVEL, Floats
 from shelfgame._drugs.orders import Plan
 from shelfgame._game import pharmacy_names
 from shelfgame._layout import numbers
+from shelfgame._limits import Fit
 
 LIMITS = (
     "Sales understate demand wherever a shelf was empty, and may include the neighbour's "

@@ -1,7 +1,5 @@
 """From counts per period to a demand distribution, and what should make one doubt it."""
 
-from typing import Literal, get_args
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
@@ -9,10 +7,9 @@ from scipy import special
 from shelfgame import _limits as limits
 from shelfgame._demand import Demand, NegativeBinomial, Poisson, Table
 from shelfgame._errors import LimitError
+from shelfgame._limits import Fit
 
 Floats = NDArray[np.float64]
-Fit = Literal["auto", "poisson", "negative_binomial", "empirical"]
-FITS: tuple[Fit, ...] = get_args(Fit)
 
 DISPERSION_LEVEL = 0.05
 _WARNING_LEVEL = 0.01

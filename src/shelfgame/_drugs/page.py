@@ -32,6 +32,7 @@ def write_drug_page(path: Path, findings: Findings) -> None:
         findings=findings,
         limits=LIMITS,
         chart=_chart,
+        span=reports.span,
         amount=reports.amount,
         percent=reports.percent,
         firmness=reports.firmness_text,

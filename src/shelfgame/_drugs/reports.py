@@ -24,10 +24,15 @@ def percent(share: float) -> str:
     return f"{share:.1%}"
 
 
+def span(low: int, high: int) -> str:
+    """Write a range of units."""
+    return f"{low}-{high}" if high > low else str(low)
+
+
 def firmness_text(drug: Drug, i: int) -> str:
     """Write how firm a pharmacy's order is."""
     firm = drug.firmness
-    return f"{firm.same_order[i]:.0%} ({firm.low[i]} to {firm.high[i]})" if firm else "-"
+    return f"{firm.same_order[i]:.0%} ({span(firm.low[i], firm.high[i])})" if firm else "-"
 
 
 def as_dict(findings: Findings) -> dict[str, Any]:

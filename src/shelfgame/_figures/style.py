@@ -68,8 +68,13 @@ def set_title(figure: Figure, text: str) -> None:
     figure.suptitle(textwrap.fill(text, int(11 * figure.get_figwidth())), fontsize=11)
 
 
+def render(figure: Figure, file_format: str) -> bytes:
+    """Return a figure as the contents of a file."""
+    with mpl.rc_context({"pdf.fonttype": 42}):  # journals refuse the default Type 3 fonts
+        figure.savefig(drawn := io.BytesIO(), format=file_format, dpi=200)
+    return drawn.getvalue()
+
+
 def save(figure: Figure, path: Path) -> None:
     """Write a figure in the format that the path's suffix names."""
-    with mpl.rc_context({"pdf.fonttype": 42}):  # journals refuse the default Type 3 fonts
-        figure.savefig(drawn := io.BytesIO(), format=path.suffix[1:].lower(), dpi=200)
-    path.write_bytes(drawn.getvalue())  # here, a full disk is a plain OSError
+    path.write_bytes(render(figure, path.suffix[1:].lower()))

@@ -5,7 +5,7 @@ from base64 import b64encode
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from shelfgame._figures.style import save
+from shelfgame._figures.style import render
 from shelfgame._files.output import make_folder, staged
 from shelfgame._pages import write_page
 from shelfgame._study import tables
@@ -19,6 +19,7 @@ def write_report(
     design: Design,
     results: Sequence[Result],
     folder: Path,
+    figure_format: str,
     advance: Callable[[int, int], None],
 ) -> Path:
     """Write every file, with names that begin with the study's, and return the page's path."""
@@ -33,9 +34,11 @@ def write_report(
         for done, plate in enumerate(wanted):
             advance(done, len(wanted))
             figure = plate.draw()
-            save(figure, png := stage(folder / f"{name}-{plate.stem}.png"))
-            figures.append(plate._asdict() | {"png": b64encode(png.read_bytes()).decode()})
-            save(figure, stage(folder / f"{name}-{plate.stem}.pdf"))
+            png = render(figure, "png")
+            figures.append(plate._asdict() | {"png": b64encode(png).decode()})
+            stage(folder / f"{name}-{plate.stem}.{figure_format}").write_bytes(
+                png if figure_format == "png" else render(figure, figure_format)
+            )
         write_page(
             stage(page),
             "study.html",

@@ -92,8 +92,8 @@ def welfare_layout(results: Sequence[Result]) -> Layout:
     least = [min(map(min, result.value.savings)) for result in results]
     notes = [
         f"An equilibrium has the least total cost in {efficient} of {count} scenarios.",
-        f"Substitution saves both pharmacies money in {sum(s > 1e-9 for s in least)} of {count}, "
-        f"and costs one of them money in {sum(s < -1e-9 for s in least)}.",
+        f"Substitution leaves both pharmacies better off in {sum(s > 1e-9 for s in least)} of "
+        f"{count}, and neither worse off in {sum(s > -1e-9 for s in least)}.",
     ]
     above = [
         "Beyond the thesis, exactly evaluated: total costs, the prices of anarchy and stability,",

@@ -17,7 +17,7 @@ from shelfgame._solver.threads import in_order
 
 Arrays = Mapping[str, NDArray[Any]]
 
-_CHUNK = 65_536
+_CHUNK = 32_768
 _FIGURES = ("order", "cost", "shortages", "outdates")
 RESULT_COLUMNS = ("game", "equilibria", *(f"{name}_{n}" for name in _FIGURES for n in (1, 2)))
 
@@ -71,7 +71,7 @@ def results(
     source: Source, start: int, stop: int, threads: int
 ) -> Generator[pl.DataFrame, None, None]:
     """Yield the output for the games from `start` up to `stop`, in order."""
-    size = min(_CHUNK, max((stop - start) // 64, 256))
+    size = min(_CHUNK, max((stop - start) // 16, 256))
 
     def solve(first: int, cancel: Event) -> pl.DataFrame:
         arrays, inputs = source.chunk(first, min(first + size, stop))

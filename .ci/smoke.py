@@ -1,0 +1,41 @@
+"""Run every command of an installed shelfgame in an empty folder, and check what it gives."""
+
+import json
+import subprocess
+import sysconfig
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import shelfgame
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+PACKAGE = Path(shelfgame.__file__).parent
+
+
+def run(folder: str, *arguments: object) -> str:
+    command = [Path(sysconfig.get_path("scripts"), "shelfgame"), *map(str, arguments)]
+    return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def main() -> None:
+    assert ROOT / "src" not in PACKAGE.parents, "this is the checkout, not an installed package"
+    assert (PACKAGE / "py.typed").exists()
+    assert (PACKAGE / "_kernel" / "baseline.pyi").exists()
+    with TemporaryDirectory() as folder:
+        for evaluation, orders in ("exact", [[2, 4]]), ("published", [[1, 5], [2, 4]]):
+            flags = "--evaluation", evaluation, "--json"
+            found = json.loads(run(folder, "solve", EXAMPLES / "scenario9.toml", *flags))
+            assert [each["orders"] for each in found["equilibria"]] == orders
+        run(folder, "study", "uniform", "-o", ".")
+        run(folder, "sweep", EXAMPLES / "games.csv", "-o", "games.xlsx")
+        run(folder, "sweep", EXAMPLES / "grid.toml", "-o", "grid.parquet")
+        flags = "--period", "month", "--stock", EXAMPLES / "synthetic-stock.csv", "-o", "drugs.html"
+        run(folder, "analyze", EXAMPLES / "synthetic-records.csv", *flags)
+        for name in "uniform.html", "games.xlsx", "grid.parquet", "drugs.html":
+            assert Path(folder, name).stat().st_size > 4000, name
+        print(run(folder, "--version").strip(), "runs every command")
+
+
+if __name__ == "__main__":
+    main()

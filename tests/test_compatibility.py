@@ -1,0 +1,127 @@
+"""What later releases must keep: the public interface, stored files, and the layering."""
+
+import ast
+import inspect
+import json
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import polars as pl
+import pytest
+from games import orders_of
+
+import shelfgame as sg
+from shelfgame._cli import app
+
+HERE = Path(__file__).parent
+STORED = HERE / "stored" / "0.1"
+
+
+def signature(function):
+    whole = inspect.signature(function)
+    plain = [p.replace(annotation=p.empty) for p in whole.parameters.values()]
+    return str(whole.replace(parameters=plain, return_annotation=whole.empty))
+
+
+def public_interface():
+    built_by_users = {"Game", "Pharmacy", "Poisson", "NegativeBinomial", "Table", "Uniform"}
+    for module in sg, sg.plot:
+        for name in sorted(set(module.__all__) - {"__version__"}):
+            thing, path = getattr(module, name), f"{module.__name__}.{name}"
+            called = inspect.isfunction(thing) or name in built_by_users
+            yield path + (signature(thing) if called else "")
+            if inspect.isclass(thing) and not issubclass(thing, Exception):
+                members = {
+                    *dir(thing),
+                    *(f.name for f in (fields(thing) if is_dataclass(thing) else ())),
+                }
+                for member in sorted(m for m in members if not m.startswith("_")):
+                    value = getattr(thing, member, None)
+                    yield f"{path}.{member}" + (
+                        signature(value) if inspect.isroutine(value) else ""
+                    )
+    for name, command in {"": app, **app.commands}.items():
+        for parameter in command.params:
+            yield " ".join(["shelfgame", *name.split(), *parameter.opts])
+
+
+def test_the_public_interface_is_pinned():
+    assert list(public_interface()) == (HERE / "public_interface.txt").read_text().splitlines()
+
+
+@pytest.mark.parametrize("command", ["", *app.commands])
+def test_every_help_has_an_example(cli, command):
+    assert f"shelfgame {command}" in cli(*command.split(), "--help").out.partition("Example")[2]
+
+
+def test_stored_scenarios_open():
+    game = sg.load(STORED / "mixed.toml")
+    assert game == sg.load(STORED / "mixed.json")
+    assert game.to_dict() == json.loads((STORED / "mixed.json").read_text())
+    assert orders_of(game) == [(9, 3)]
+    assert orders_of(sg.load(STORED / "uniform.toml")) == [
+        pytest.approx((106.373, 206.373), abs=1e-3)
+    ]
+
+
+def test_stored_sweeps_open(cli, tmp_path):
+    cli("sweep", STORED / "games.csv", "-o", output := tmp_path / "out.parquet")
+    assert pl.read_parquet(output)["order_2"].to_list() == [9, 4, 6, 5, 7]
+    cli("sweep", STORED / "grid.toml", "-o", output)
+    rows = pl.read_parquet(output)
+    assert rows["game"].max() == 7
+    assert rows.row(2)[:7] == ("pooled", 6, 10, 1, 1, 2, 4)
+
+
+def test_a_stored_stock_sheet_opens():
+    records = pl.DataFrame(
+        [
+            ("2024-01-01", p, d, 1)
+            for p in ("High Street", "Station")
+            for d in ("0071", "0245", "0390")
+        ],
+        schema=["date", "pharmacy", "drug", "quantity"],
+        orient="row",
+    )
+    solutions = sg.analyze(records, period="1d", stock=STORED / "stock.csv", bootstrap=0).solutions
+    terms = {
+        drug: (p.shortage_cost, p.outdate_cost, p.old_stock, p.pack_size, p.max_order)
+        for drug, solution in solutions.items()
+        for p in solution.game.pharmacies[1:]
+    }
+    assert terms == {
+        "0071": (400, 1200.5, 5, 1, None),
+        "0245": (150, 60, 0, 2, None),
+        "0390": (800, 300, 0, 1, 4),
+    }
+
+
+LAYERS = [
+    "_version _errors _layout _kernel",
+    "_limits",
+    "_demand",
+    "_game",
+    "_results",
+    "_solver",
+    "_files",
+    "_tables _pages _figures",
+    "_study _sweep _drugs plot",
+    "__init__",
+    "_cli",
+    "__main__",
+]
+
+
+def test_imports_point_one_way():
+    level = {name: n for n, names in enumerate(LAYERS) for name in names.split()}
+    package = Path(sg.__file__).parent
+    for path in package.rglob("*.py"):
+        own = path.relative_to(package).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("shelfgame"):
+                other = f"{node.module}.{node.names[0].name}".split(".")[1]
+                assert other == own or level[other] < level[own], f"{path} imports {other}"
+
+
+if __name__ == "__main__":
+    print(*public_interface(), sep="\n")
