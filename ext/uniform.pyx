@@ -147,11 +147,16 @@ cdef class Curve:
         return total
 
     cdef int sign(self, double order) noexcept nogil:
+        cdef double saved = upper_tail(&self.need, 1, order)
+        cdef double added = self.left_over(1, order, self.nobody)
+        # Settle the zeros before multiplying: a product that underflows is no tie.
+        cdef bint saves = saved > 0 and self.shortage_cost > 0
+        cdef bint costs = added > 0 and self.outdate_cost > 0
+        if not (saves and costs):
+            return <int>costs - <int>saves
         cdef double larger = max(self.shortage_cost, self.outdate_cost)
-        if larger == 0:
-            return 0
-        cdef double saved = self.shortage_cost / larger * upper_tail(&self.need, 1, order)
-        cdef double added = self.outdate_cost / larger * self.left_over(1, order, self.nobody)
+        saved *= self.shortage_cost / larger
+        added *= self.outdate_cost / larger
         return (added * (1 - TIE) > saved) - (saved * (1 - TIE) > added)
 
     cdef double first_order(self, int threshold, double lo, double hi, double step) noexcept nogil:

@@ -264,3 +264,9 @@ def test_names_stay_text_in_every_output(cli, tmp_path):
     cell = openpyxl.load_workbook(tmp_path / "out.xlsx").active["A4"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
     assert json.loads((tmp_path / "out.json").read_text())["drugs"][1]["drug"] == "=1+1"
+
+
+def test_invisible_differences_do_not_split_a_drug():
+    spellings = ["Caf\u00e9 10", "Cafe\u0301\u00a010", " Caf\u00e9  10 "]
+    drugs = analyze(weekly(dict.fromkeys(spellings, ([1, 2, 3], [0, 0, 1]))))["drugs"]
+    assert {name: drug["mean_demand"] for name, drug in drugs.items()} == {"Caf\u00e9 10": [6, 1]}

@@ -102,3 +102,13 @@ def test_the_unit_of_demand_does_not_matter(unit, evaluation):
     (expected,) = sg.solve(game, evaluation).equilibria
     (found,) = sg.solve(rescaled(game, unit), evaluation).equilibria
     assert np.array(found.orders) / unit == pytest.approx(expected.orders, rel=1e-8)
+
+
+@pytest.mark.parametrize("ratio", [1e-9, 1e-200])
+def test_a_tiny_shortage_cost_is_not_a_free_one(ratio):
+    demand = sg.Uniform(5, 6)
+    wary = sg.Pharmacy((demand, demand), shortage_cost=ratio, outdate_cost=1 / ratio)
+    game = sg.Game([wary, wary])
+    (equilibrium,) = sg.solve(game).equilibria
+    assert equilibrium.stretch is None
+    assert equilibrium.orders == pytest.approx((10, 10), abs=1e-3)

@@ -69,6 +69,7 @@ class Table:
 
     def __post_init__(self) -> None:
         given: object = self.probabilities
+        given = given.tolist() if hasattr(given, "tolist") else given
         if isinstance(given, str | bytes | Mapping | set) or not isinstance(given, Iterable):
             raise InputError(f"probabilities must be a list of numbers, not {shown(given)}")
         values = tuple(given)
@@ -78,7 +79,7 @@ class Table:
                 f"past the limit of {limits.MOST_PROBABILITIES:,}"
             )
         values = tuple(
-            p if type(p) is float and 0 < p <= 1 else limits.SHARE.check(f"probabilities[{n}]", p)
+            p if type(p) is float and 0 <= p <= 1 else limits.SHARE.check(f"probabilities[{n}]", p)
             for n, p in enumerate(values)
         )
         if abs((total := math.fsum(values)) - 1) > _SUM_TOLERANCE:

@@ -1,6 +1,7 @@
 """Which column of an export is which, and codes that keep all their digits."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import polars as pl
@@ -76,6 +77,11 @@ def name_column(sheet: Sheet, drug: str) -> str | None:
     return next((header for header in names if header != drug), None)
 
 
+def tidy_label(text: str) -> str:
+    """Remove the differences that nobody can see: in spaces, and in how accents are stored."""
+    return " ".join(unicodedata.normalize("NFC", text).strip(PADDING).split())
+
+
 def read_labels(sheet: Sheet, name: str) -> tuple[list[str], pl.Series]:
     """Return a column's distinct labels, sorted, and each row's index among them."""
     column = sheet.frame[name]
@@ -98,7 +104,7 @@ def read_labels(sheet: Sheet, name: str) -> tuple[list[str], pl.Series]:
             f"{sheet.place(index, name)}: the code {column[index]} was stored as a number, "
             "which cannot hold all its digits; export the column as text"
         )
-    tidy = spellings.str.normalize("NFC").str.strip_chars(PADDING)
+    tidy = [tidy_label(text) for text in spellings]
     labels = sorted(set(tidy) - {""})
     index_of = {label: n for n, label in enumerate(labels)}
     indices = pl.Series([index_of.get(label) for label in tidy], dtype=pl.Int32)

@@ -1,6 +1,6 @@
 """Dispensing records, long or wide, reduced to those of the pharmacies in the game."""
 
-import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -99,7 +99,7 @@ def read_records(
             common.with_columns(drug=pl.lit(n), quantity=amounts[name].fill_null(0)).filter(good)
             for n, name in enumerate(drugs)
         )
-        drugs = [unicodedata.normalize("NFC", name) for name in drugs]
+        drugs = [columns.tidy_label(name) for name in drugs]
     problems, unreadable = _describe(sheet, bad), int((ours & ~good).sum())
     if unreadable > good.sum():
         advice = "\n  If the dates are at fault, give --date-format." * bool(bad[date].any())
@@ -143,7 +143,7 @@ def _choose_pharmacies(
             raise InputError(
                 f"there are {len(wanted):,} pharmacies; choose {flag} from {listed(wanted, 300)}"
             )
-    wanted = [unicodedata.normalize("NFC", name).strip() for name in wanted]
+    wanted = [columns.tidy_label(name) for name in wanted]
     for name in wanted:
         if name not in labels:
             raise InputError(f"there is no pharmacy {shown(name)}; there are {listed(labels, 300)}")
@@ -166,10 +166,9 @@ def _drug_columns(sheet: Sheet, taken: list[str | None]) -> list[str]:
     drugs = [name for name in rest if key(name) not in _NOT_DRUGS | TOTAL_WORDS]
     if not drugs:
         raise columns.missing_column(sheet, "drug")
-    if repeated := [
-        name.strip() for name in drugs if name != name.strip() and name.strip() in drugs
-    ]:
-        raise InputError(f"two columns are called {repeated[0]!r}")
+    for name, count in Counter(map(columns.tidy_label, drugs)).most_common(1):
+        if count > 1:
+            raise InputError(f"two columns are called {name!r}")
     ignored = [name for name in rest if name not in drugs]
     sheet.notes.append(
         f"Read as wide records, with a column for each drug: {listed(drugs, 6)}."
@@ -189,7 +188,7 @@ def _check_wide(
         if coded or (values.abs() >= 1e7).any() or 2 * values.count() < cells.count():
             cause = f"column {name!r} holds no quantities"
     stamps = pl.DataFrame({"day": days, "who": who}).filter(pl.col("who") >= 0)
-    if len(amounts) > 1 and 3 * stamps.n_unique() <= 2 * stamps.height:
+    if 3 * stamps.n_unique() <= 2 * stamps.height:
         cause = cause or "its dates repeat"
     if cause:
         error = columns.missing_column(sheet, "drug")

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from shelfgame._kernel.uniform import Part
 
 _PUBLISHED_CELLS = 256
-_MOST_BOXES = 200_000
+_MOST_BOXES = 50_000
 
 
 class UniformCosts(Costs):
@@ -101,30 +101,31 @@ class UniformCosts(Costs):
         """Return the orders with the least total cost, by branch and bound."""
         best, orders = self._total(guess), guess
         root = tuple((0.0, self.best_response(i, 0)[0]) for i in (0, 1))
-        boxes = [(0.0, root)]
+        boxes = [(0.0, root, self._bound(root)[1])]
         for _ in range(_MOST_BOXES):
             if not boxes or boxes[0][0] >= best * (1 - plain.TIE_TOLERANCE):
                 first, second = (self._tidy(i, (orders[i],) * 2)[0] for i in (0, 1))
                 return first, second
-            box = heapq.heappop(boxes)[1]
-            i = max((0, 1), key=lambda i: box[i][1] - box[i][0])
-            low, high = box[i]
-            if high - low <= self.accuracy:
+            _, box, slack = heapq.heappop(boxes)
+            wide = [i for i in (0, 1) if box[i][1] - box[i][0] > self.accuracy]
+            if not wide:
                 continue
+            i = max(wide, key=slack.__getitem__)  # halve the side that loosens the bound most
+            low, high = box[i]
             for half in (low, (low + high) / 2), ((low + high) / 2, high):
                 part = (half, box[1]) if i == 0 else (box[0], half)
-                bound, candidates = self._bound(part)
+                bound, slack, candidates = self._bound(part)
                 for candidate in candidates:
                     if (total := self._total(candidate)) < best * (1 - 1e-15):
                         best, orders = total, candidate
-                heapq.heappush(boxes, (bound, part))
+                heapq.heappush(boxes, (bound, part, slack))
         raise LimitError(f"proving the joint optimum needs more than {_MOST_BOXES:,} boxes")
 
     def _total(self, orders: Orders) -> float:
         return sum(self.figures(i, orders[i], orders[1 - i])[0] for i in (0, 1))
 
-    def _bound(self, box: tuple[Span, ...]) -> tuple[float, list[Orders]]:
-        """Return a lower bound on total cost in the box, and two points worth trying.
+    def _bound(self, box: tuple[Span, ...]) -> tuple[float, list[float], list[Orders]]:
+        """Return a lower bound on total cost in the box, each side's slack, and points to try.
 
         The bound is the better of two. Neither pharmacy beats its best order against the
         rival's least. And total cost is convex but for the kink in (W - y)+, which bends it
@@ -132,7 +133,7 @@ class UniformCosts(Costs):
         above its tangent plane at the centre, less that bend.
         """
         centre = tuple((low + high) / 2 for low, high in box)
-        replies, monotone, tangent, gradient = [], 0.0, 0.0, [0.0, 0.0]
+        replies, monotone, middle, gradient, bend = [], 0.0, 0.0, [0.0, 0.0], [0.0, 0.0]
         for i, j in (0, 1), (1, 0):
             curve = self._curve(i, box[j][0])
             replies.append(max(curve.best_response(box[i][1], self._step)[0], box[i][0]))
@@ -141,12 +142,20 @@ class UniformCosts(Costs):
             own, cross = curve.gradient(centre[i])
             gradient[i] += own
             gradient[j] += cross
-            density = sum(weight / max(a, b) for weight, _, a, b in self._loads[j])
+            density = sum(_greatest_density(part, *box[j]) for part in self._loads[j])
             exposed = self.game.pharmacies[i].outdate_cost * tails(self._loads[i], box[i][1])[0]
-            bend = self.game.substitution * exposed * density
-            tangent += curve.figures(centre[i])[0] - bend * (centre[j] - box[j][0]) ** 2 / 2
-        tangent -= sum(abs(gradient[i]) * (centre[i] - box[i][0]) for i in (0, 1))
-        return max(monotone, tangent), [centre, tuple(replies)]
+            bend[j] = self.game.substitution * exposed * density
+            middle += curve.figures(centre[i])[0]
+        radii = [(high - low) / 2 for low, high in box]
+        slack = [(abs(gradient[i]) + bend[i] * radii[i] / 2) * radii[i] for i in (0, 1)]
+        return max(monotone, middle - sum(slack)), slack, [centre, tuple(replies)]
+
+
+def _greatest_density(part: Part, low: float, high: float) -> float:
+    """Return the most that a trapezoid's density reaches between two points."""
+    weight, start, narrow, wide = part[0], part[1], *sorted(part[2:])
+    inside = min(high - start, start + narrow + wide - low)
+    return 0.0 if inside <= 0 else weight / wide * (inside / narrow if inside < narrow else 1.0)
 
 
 def _uniforms(pharmacy: Pharmacy) -> tuple[Uniform, Uniform]:
