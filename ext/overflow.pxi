@@ -64,6 +64,7 @@ cdef const real* thinned_row(
     cdef int64_t kept = min(wanted if gap == 1 else wanted // gap, state.kept)
     cdef real* row = own.slot[<int>ROWS].at + kept * width
     cdef real* target
+    cdef real arriving
     cdef real dust = scale(game.cut, 1.0 / (<double>MOST_ENTRIES * <double>MOST_ENTRIES))
     if not spend(game, <double>width * (wanted - kept * gap)):
         return row
@@ -72,9 +73,8 @@ cdef const real* thinned_row(
         if r + 1 == (kept + 1) * gap:
             kept = state.kept = kept + 1
             target = own.slot[<int>ROWS].at + kept * width
-        thin_once(
-            game.substitution, row, target, rival.mass[(rival.hi - r - rival.lo) * rival.step], width
-        )
+        arriving = rival.mass[(rival.hi - r - rival.lo) * rival.step]
+        thin_once(game.substitution, row, target, arriving, width)
         if not WIDE and r & 63 == 63:  # subnormal doubles are a hundred times slower
             for a in range(width):
                 target[a] = lift(0) if less(target[a], dust) else target[a]

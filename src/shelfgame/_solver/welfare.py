@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import astuple, replace
+from dataclasses import asdict, replace
 from functools import cache
 from typing import TYPE_CHECKING, cast
 
@@ -35,8 +35,11 @@ def joint_optimum(game: Game) -> JointOptimum:
         equilibria = []
     orders = costs.least_total(equilibria[0] if equilibria else (0, 0))
     prices = [_price(costs, equilibrium, orders) for equilibrium in equilibria]
-    outcome = astuple(api.outcome_of(costs, orders))
-    return JointOptimum(*outcome, max(prices, default=None), min(prices, default=None))  # type: ignore[call-arg]
+    return JointOptimum(
+        **asdict(api.outcome_of(costs, orders)),
+        price_of_anarchy=max(prices, default=None),
+        price_of_stability=min(prices, default=None),
+    )
 
 
 def _extremes(found: Found) -> list[Orders]:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
-from functools import cache
 
 import polars as pl
 
@@ -108,7 +107,6 @@ def _formats(given: str) -> list[str]:
     return [pattern]
 
 
-@cache
 def _parse(text: str, date_format: str) -> date | None:
     try:
         if date_format == "excel":

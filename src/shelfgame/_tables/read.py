@@ -56,15 +56,22 @@ def _from_frame(source: Any) -> Sheet:
     if isinstance(source, pl.LazyFrame):
         source = source.collect()
     elif type(source).__module__.startswith("pandas") and hasattr(source, "columns"):
-        indexed = any(source.index.names) or source.index.dtype.kind == "M"
-        source = (
-            source.reset_index(names=source.index.name or "date")
-            if (indexed and source.index.nlevels == 1)
-            else source.reset_index(drop=not indexed)
-        )
-        mixed = [name for name, dtype in source.dtypes.items() if dtype.kind == "O"]
-        source = pl.from_pandas(source.astype(dict.fromkeys(mixed, "string")))
+        source = _from_pandas(source)
     if not isinstance(source, pl.DataFrame):
         raise InputError(f"expected a path, or a Polars or pandas frame, not {shown(source)}")
     frame = source.with_columns(pl.col(pl.Categorical, pl.Enum).cast(pl.String))
     return Sheet(frame, pl.int_range(1, frame.height + 1, eager=True))
+
+
+def _from_pandas(frame: Any) -> pl.DataFrame:
+    if frame.index.dtype.kind == "M" and not frame.index.name:
+        frame = frame.rename_axis("date")
+    # An index with a name holds data, unless a column repeats it.
+    named = set(frame.index.names) - {None}
+    frame = frame.reset_index(drop=not named or bool(named & set(frame.columns)))
+    frame = frame.rename(columns=str)
+    if frame.columns.has_duplicates:
+        raise InputError(f"two columns are called {frame.columns[frame.columns.duplicated()][0]!r}")
+    mixed = [name for name, dtype in frame.dtypes.items() if dtype.kind == "O"]
+    converted: pl.DataFrame = pl.from_pandas(frame.astype(dict.fromkeys(mixed, "string")))
+    return converted
