@@ -52,8 +52,8 @@ def read_dates(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Ser
     """Return a column's dates, null where unreadable, and whether they name whole months."""
     column = sheet.frame[name]
     if isinstance(column.dtype, pl.Date | pl.Datetime):
-        dates = column.dt.date()
-        return dates.set(~dates.dt.year().is_in(_YEARS), None), False
+        day = pl.lit(column).dt.date()
+        return pl.select(pl.when(day.dt.year().is_in(_YEARS)).then(day)).to_series(), False
     if not (column.dtype.is_numeric() or column.dtype == pl.String):
         raise InputError(f"column {name!r} holds {column.dtype}, not dates")
     column = column.cast(pl.String)
