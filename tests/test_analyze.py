@@ -270,3 +270,17 @@ def test_invisible_differences_do_not_split_a_drug():
     spellings = ["Caf\u00e9 10", "Cafe\u0301\u00a010", " Caf\u00e9  10 "]
     drugs = analyze(weekly(dict.fromkeys(spellings, ([1, 2, 3], [0, 0, 1]))))["drugs"]
     assert {name: drug["mean_demand"] for name, drug in drugs.items()} == {"Caf\u00e9 10": [6, 1]}
+
+
+def test_hourly_wide_records(file):
+    rows = "".join(f"2024-01-0{day} {hour}:00,1,2\n" for day in range(1, 8) for hour in (9, 10))
+    drugs = analyze(file("date,a,b\n" + rows), rival_scale=1)["drugs"]
+    assert (drugs["a"]["history"], drugs["b"]["history"]) == ([[14]], [[28]])
+
+
+def test_a_few_sales_on_the_same_day_of_the_month_are_not_monthly_records(file):
+    records = file("date,drug,qty\n2024-01-05,x,1\n2024-02-05,x,2\n2024-03-05,x,3\n")
+    found = analyze(records, rival_scale=1, start="2024-01-01", end="2024-03-31")
+    assert found["drugs"]["x"]["periods"] == 13
+    records = file("date,drug,qty\n2024-01-01,x,1\n2024-02-01,x,2\n")
+    assert analyze(records, rival_scale=1, period="month")["drugs"]["x"]["history"] == [[1, 2]]

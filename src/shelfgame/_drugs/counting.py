@@ -127,8 +127,9 @@ def _spacing(records: Records) -> Period:
     """Return how far apart the records' dates are: a day, unless they keep a coarser rhythm."""
     days = records.all_days
     months = days.astype("M8[M]")
-    day_of_month, month_ends = days - months, (days + _DAY).astype("M8[M]") > months
-    if records.monthly or (len(days) > 2 and (np.ptp(day_of_month) < _DAY or month_ends.all())):
+    at_an_end = (days == months).all() or ((days + _DAY).astype("M8[M]") > months).all()
+    same_day = np.ptp(days - months) < _DAY
+    if records.monthly or (at_an_end and len(days) > 1) or (same_day and len(days) > 5):
         step = np.gcd.reduce(np.diff(months).astype(int)) if len(days) > 3 else 1
         return Period(int(step), True)
     step = np.gcd.reduce(np.diff(days).astype(int)) if len(days) > 2 else 1

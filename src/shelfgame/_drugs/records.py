@@ -87,7 +87,7 @@ def read_records(
         drugs = _drug_columns(sheet, [date, pharmacy])
         amounts = _quantities(sheet, drugs, options)
         if not wide:
-            _check_wide(sheet, amounts, days, who)
+            _check_wide(sheet, amounts, sheet.frame[date], who)
     bad = {name: values.is_null() & ours for name, values in cells.items()}
     good = ours & ~pl.DataFrame(bad).select(pl.any_horizontal(pl.all())).to_series()
     common = pl.DataFrame({"day": days, "pharmacy": who})
@@ -178,7 +178,7 @@ def _drug_columns(sheet: Sheet, taken: list[str | None]) -> list[str]:
 
 
 def _check_wide(
-    sheet: Sheet, amounts: dict[str, pl.Series], days: pl.Series, who: pl.Series
+    sheet: Sheet, amounts: dict[str, pl.Series], times: pl.Series, who: pl.Series
 ) -> None:
     """Refuse long records with unusual names, whose codes would pass for quantities."""
     cause = None
@@ -187,7 +187,7 @@ def _check_wide(
         coded = cells.dtype == pl.String and cells.str.contains(r"^0\d+$").any()
         if coded or (values.abs() >= 1e7).any() or 2 * values.count() < cells.count():
             cause = f"column {name!r} holds no quantities"
-    stamps = pl.DataFrame({"day": days, "who": who}).filter(pl.col("who") >= 0)
+    stamps = pl.DataFrame({"time": times, "who": who}).filter(pl.col("who") >= 0)
     if 3 * stamps.n_unique() <= 2 * stamps.height:
         cause = cause or "its dates repeat"
     if cause:
