@@ -62,7 +62,7 @@ def write_records(path: Path, rows: int) -> None:
     rng = np.random.default_rng(0)
     frame = pl.DataFrame(
         {
-            "date": np.datetime64("2022-01-03") + rng.integers(0, 156 * 7, rows),
+            "date": np.datetime64("2022-01-03") + rng.integers(0, 156 * 7, rows).astype("m8[D]"),
             "pharmacy": rng.choice(["North", "South"], rows),
             "drug": rng.integers(0, 2000, rows) * 7919,
             "quantity": rng.geometric(0.6, rows),

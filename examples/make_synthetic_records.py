@@ -25,7 +25,7 @@ def main() -> None:
             if dispersion > 1:
                 rates = rng.gamma(rates / (dispersion - 1), dispersion - 1)
             for month, units in zip(MONTHS, rng.poisson(rates), strict=True):
-                days = month.astype("datetime64[D]") + 7 * rng.integers(4, size=units)
+                days = month.astype("datetime64[D]") + rng.integers(4, size=units).astype("m8[W]")
                 for day, quantity in zip(*np.unique(days, return_counts=True), strict=True):
                     rows.append(f"{day},{pharmacy},{code},{name},{quantity}\n")
     header = "date,pharmacy,drug,drug name,quantity\n"

@@ -15,7 +15,7 @@ from shelfgame._errors import InputError, LimitError, shown
 
 _MOST_COUNTS = 50_000_000
 _WORDS = {"day": "1d", "week": "1w", "month": "1m"}
-_DAY = np.timedelta64(1, "D")
+_DAY, _MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 Day = Any  # a numpy.datetime64, in days
 
@@ -62,9 +62,9 @@ def parse_day(flag: str, value: date | str | None, *, last: bool = False) -> Day
         return None
     text = str(value.date() if isinstance(value, datetime) else value).strip()
     with suppress(ValueError):
-        if re.fullmatch(r"[12][0-9]{3}-[0-9]{2}(-[0-9]{2})?", text):
-            span = np.datetime64(text)
-            return (span + 1).astype("M8[D]") - _DAY if last else span.astype("M8[D]")
+        if match := re.fullmatch(r"[12][0-9]{3}-[0-9]{2}(-[0-9]{2})?", text):
+            day = np.datetime64(text, "D")
+            return _next_month(day) - _DAY if last and not match[1] else day
     raise InputError(f"{flag} must be a date like 2024-01-31, not {shown(value)}")
 
 
@@ -76,7 +76,7 @@ def count(records: Records, period: Period, start: Day, end: Day) -> History:
     first, last = _common_span(records, spacing)
     opens, closes = first if start is None else start, last if end is None else end
     if start is None and period.months:  # the first whole calendar month
-        opens = ((opens - _DAY).astype("M8[M]") + 1).astype("M8[D]")
+        opens = _next_month(opens - _DAY)
     edges = _edges(opens, closes, period)
     if len(edges) < 2:
         raise InputError(
@@ -127,7 +127,7 @@ def _spacing(records: Records) -> Period:
     """Return how far apart the records' dates are: a day, unless they keep a coarser rhythm."""
     days = records.all_days
     months = days.astype("M8[M]")
-    at_an_end = (days == months).all() or ((days + _DAY).astype("M8[M]") > months).all()
+    at_an_end = (days == months).all() or (days + _DAY == _next_month(days)).all()
     same_day = np.ptp(days - months) < _DAY
     if records.monthly or (at_an_end and len(days) > 1) or (same_day and len(days) > 5):
         step = np.gcd.reduce(np.diff(months).astype(int)) if len(days) > 3 else 1
@@ -164,15 +164,21 @@ def _common_span(records: Records, spacing: Period) -> tuple[Day, Day]:
     first, last = spans["first"].to_numpy().max(), spans["last"].to_numpy().min()
     if not spacing.months:
         return first, last + (spacing.length - 1) * _DAY
-    after = last.astype("M8[M]") + spacing.length
-    return first.astype("M8[M]").astype("M8[D]"), after.astype("M8[D]") - _DAY
+    return first.astype("M8[M]").astype("M8[D]"), _next_month(last, spacing.length) - _DAY
 
 
 def _edges(opens: Day, closes: Day, period: Period) -> NDArray[Any]:
     """Return the first day of each whole period, and the day after the last."""
     if not period.months:
         return np.arange(opens, closes + 2 * _DAY, period.length * _DAY)
-    months = np.arange(opens.astype("M8[M]"), closes.astype("M8[M]") + 2, period.length)
+    months = np.arange(
+        opens.astype("M8[M]"), closes.astype("M8[M]") + 2 * _MONTH, period.length * _MONTH
+    )
     same_day = months.astype("M8[D]") + (opens - opens.astype("M8[M]"))
-    edges: NDArray[Any] = np.minimum(same_day, (months + 1).astype("M8[D]") - _DAY)
+    edges: NDArray[Any] = np.minimum(same_day, _next_month(months) - _DAY)
     return edges[: np.searchsorted(edges, closes + _DAY, "right")]
+
+
+def _next_month(day: Day, months: int = 1) -> Day:
+    """Return the first day of the month that comes so many months after this day's."""
+    return (day.astype("M8[M]") + months * _MONTH).astype("M8[D]")
