@@ -45,3 +45,14 @@ def python():
         )
 
     return run
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Write text to a file, and return its path."""
+
+    def write(text, name="records.csv"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return write

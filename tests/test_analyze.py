@@ -1,7 +1,6 @@
 """From synthetic records to orders."""
 
 import json
-from datetime import date, timedelta
 
 import numpy as np
 import openpyxl
@@ -9,100 +8,13 @@ import pandas as pd
 import polars as pl
 import pytest
 from games import EXAMPLES, orders_of
+from histories import analyze, weekly
 from oracles import BruteForce, simulate
 
 import shelfgame as sg
 
-MONDAY = date(2024, 1, 1)
-COSTS = {"shortage_cost": 8, "outdate_cost": 2}
 FLAGS = "--period", "week", "--shortage-cost", 8, "--outdate-cost", 2
 RECORDS, STOCK = EXAMPLES / "synthetic-records.csv", EXAMPLES / "synthetic-stock.csv"
-
-
-def weekly(histories):
-    """Long records from {drug: (A's counts, B's counts)}."""
-    rows = [
-        (MONDAY + timedelta(weeks=week), pharmacy, drug, float(quantity))
-        for drug, pair in histories.items()
-        for pharmacy, counts in zip("AB", pair, strict=False)
-        for week, quantity in enumerate(counts)
-    ]
-    return pl.DataFrame(rows, schema=["date", "pharmacy", "drug", "quantity"], orient="row")
-
-
-def analyze(records, **options):
-    options = {"period": "week", "bootstrap": 0} | COSTS | options
-    document = sg.analyze(records, **options).to_dict()
-    return document | {"drugs": {drug["drug"]: drug for drug in document["drugs"]}}
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(text, name="records.csv"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return write
-
-
-def test_counting_and_accounting_for_every_row(file):
-    records = file("""Date,Store,NDC,Qty
-        2023-12-30,A,007,50
-        2024-01-01,B,007,1
-        2024-01-02,A,007,2
-        2024-01-02,A,007,2
-        2024-01-07,A,007,0.5
-        2024-01-09,A,007,1
-        2024-01-10,A,007,-3
-        2024-01-11,C,007,9
-        2024-01-21,B,007,4
-        soon,B,007,4
-        2024-01-12,B,007,n/a
-        2024-01-23,B,007,7
-        2024-01-25,A,007,7""")
-    found = analyze(records, pharmacies=["A", "B"])
-    assert found["drugs"]["007"]["history"] == [[4.5, 0, 0], [1, 0, 4]]
-    assert (found["from"], found["to"]) == ("2024-01-01", "2024-01-21")
-    assert found["rows"] == {
-        "used": 7,
-        "outside_window": 3,
-        "other_pharmacy": 1,
-        "unreadable": 2,
-        "total": 13,
-    }
-    assert found["unreadable"][0] == "row 11, column 'Date': cannot read 'soon'"
-    found = analyze(
-        records, pharmacies=["B", "A"], period="10d", start="2024-01-02", end="2024-01-21"
-    )
-    assert found["drugs"]["007"]["history"] == [[0, 4], [2.5, 0]]
-    with pytest.raises(
-        sg.InputError, match="3 pharmacies; choose two with --pharmacies A B from A, B, C"
-    ):
-        analyze(records)
-
-
-def test_monthly_records(file):
-    rows = "".join(f"2024-{m:02}-01,{p},x,{m}\n" for m in (1, 2, 3, 5, 6) for p in "AB")
-    records = file("month,site,product,units\n" + rows)
-    assert analyze(records, period="month")["drugs"]["x"]["history"][0] == [1, 2, 3, 0, 5, 6]
-    assert analyze(records, period="3m")["drugs"]["x"]["history"][0] == [6, 11]
-    for period, message in ("week", "finer than the records"), ("45d", "unevenly"):
-        with pytest.raises(sg.InputError, match=message):
-            analyze(records, period=period)
-
-
-def test_wide_records_with_an_assumed_neighbour(file):
-    records = file("date,007,x,Total\n2024-01-01,1,,1\n2024-01-08,3,2,5\n2024-01-15,2,1,3\n")
-    found = analyze(records, rival_scale=2.5)
-    assert {d: v["mean_demand"] for d, v in found["drugs"].items()} == {
-        "007": [2, 5],
-        "x": [1, 2.5],
-    }
-    assert any("assumed" in note for note in found["notes"])
-    with pytest.raises(sg.InputError, match="--rival-scale"):
-        analyze(records)
-    with pytest.raises(sg.InputError, match="--drug-column"):
-        analyze(file("date,what,n\n2024-01-01,007,1\n2024-01-08,008,1\n"), rival_scale=1)
 
 
 def test_frames_and_files_agree():
@@ -111,15 +23,6 @@ def test_frames_and_files_agree():
     frame = pd.read_csv(RECORDS, dtype={"drug": str, "pharmacy": "category"}, parse_dates=["date"])
     for records in frame, frame.set_index("date"), pl.from_pandas(frame).lazy():
         assert sg.analyze(records, **options).to_frame().equals(expected)
-
-
-def test_codes_that_lost_digits_are_refused(file):
-    for records in (
-        weekly({1.6101911000001101e16: ([1, 2], [1, 2])}),
-        file("date,pharmacy,drug,qty\n2024-01-01,A,1.61019E+16,1\n2024-01-01,B,1,1\n"),
-    ):
-        with pytest.raises(sg.InputError, match="stored as a number"):
-            analyze(records)
 
 
 def test_the_fit_recovers_known_parameters():
@@ -200,6 +103,15 @@ def test_the_bootstrap_is_seeded_and_firmer_with_more_history():
     assert long["high"][0] - long["low"][0] <= 1 < short["high"][0] - short["low"][0]
 
 
+def test_one_period_claims_no_firmness():
+    assert (
+        analyze(weekly({"x": ([1, 2, 3], [3, 4, 5])}), period="3w", bootstrap=9)["drugs"]["x"][
+            "firmness"
+        ]
+        is None
+    )
+
+
 def test_the_stock_sheet(file):
     records = weekly({"007": ([1, 2], [3, 4]), "x": ([1, 2], [3, 4])})
     header = "Drug,Pharmacy,Shortage cost,Old stock\n"
@@ -264,23 +176,3 @@ def test_names_stay_text_in_every_output(cli, tmp_path):
     cell = openpyxl.load_workbook(tmp_path / "out.xlsx").active["A4"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
     assert json.loads((tmp_path / "out.json").read_text())["drugs"][1]["drug"] == "=1+1"
-
-
-def test_invisible_differences_do_not_split_a_drug():
-    spellings = ["Caf\u00e9 10", "Cafe\u0301\u00a010", " Caf\u00e9  10 "]
-    drugs = analyze(weekly(dict.fromkeys(spellings, ([1, 2, 3], [0, 0, 1]))))["drugs"]
-    assert {name: drug["mean_demand"] for name, drug in drugs.items()} == {"Caf\u00e9 10": [6, 1]}
-
-
-def test_hourly_wide_records(file):
-    rows = "".join(f"2024-01-0{day} {hour}:00,1,2\n" for day in range(1, 8) for hour in (9, 10))
-    drugs = analyze(file("date,a,b\n" + rows), rival_scale=1)["drugs"]
-    assert (drugs["a"]["history"], drugs["b"]["history"]) == ([[14]], [[28]])
-
-
-def test_a_few_sales_on_the_same_day_of_the_month_are_not_monthly_records(file):
-    records = file("date,drug,qty\n2024-01-05,x,1\n2024-02-05,x,2\n2024-03-05,x,3\n")
-    found = analyze(records, rival_scale=1, start="2024-01-01", end="2024-03-31")
-    assert found["drugs"]["x"]["periods"] == 13
-    records = file("date,drug,qty\n2024-01-01,x,1\n2024-02-01,x,2\n")
-    assert analyze(records, rival_scale=1, period="month")["drugs"]["x"]["history"] == [[1, 2]]

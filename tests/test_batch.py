@@ -83,6 +83,13 @@ def test_broadcasting():
     assert sg.solve_many(**SCENARIO_9 | {"old_stock": np.empty((0, 2))}).orders.shape == (0, 2)
 
 
+def test_none_is_poisson_demand_and_a_column_serves_for_substitution():
+    loose = sg.solve_many(**SCENARIO_9, period1_variance=[None, 9], substitution=[[0], [1]])
+    plain = sg.solve_many(**SCENARIO_9, period1_variance=[3, 9], substitution=[0, 1])
+    assert loose.game.tolist() == [0, 1]
+    assert (loose.costs == plain.costs).all()
+
+
 def test_more_equilibria_than_the_first_buffer_holds():
     free = {"shortage_cost": 0, "outdate_cost": 0, "max_order": [[0], [299], [299], [1]]}
     many = sg.solve_many(**SCENARIO_9 | free)

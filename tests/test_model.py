@@ -5,6 +5,7 @@ import pickle
 from dataclasses import FrozenInstanceError
 
 import numpy as np
+import pandas as pd
 import pytest
 from games import orders_of, random_game, thesis_game
 from scipy import stats
@@ -73,6 +74,13 @@ def test_round_trips(seed):
     assert sg.Game.from_dict(json.loads(json.dumps(game.to_dict()))) == game
     solution = sg.solve(game)
     assert hash(pickle.loads(pickle.dumps(solution))) == hash(solution)
+
+
+def test_a_series_of_frequencies_is_never_shifted():
+    shares = pd.Series([1, 3, 3, 3]).value_counts(normalize=True).sort_index()
+    with pytest.raises(sg.InputError, match="reindex"):
+        sg.Table(shares)
+    assert sg.Table(shares.reindex(range(4), fill_value=0)).mean == 2.5
 
 
 def test_games_are_immutable():

@@ -77,6 +77,13 @@ def test_solve_draws_and_exports_any_game(cli, tmp_path, example, suffix):
     assert b"<script>" not in re.sub(rb"<!--.*?-->", b"", plot.read_bytes())
 
 
+def test_a_comparison_takes_only_lists_of_solutions():
+    game = sg.load(EXAMPLES / "scenario9.toml")
+    for groups in {"a": sg.solve(game)}, [sg.solve(game)], {"a": [game]}:
+        with pytest.raises(sg.InputError, match="lists of solutions"):
+            sg.plot.comparison(groups)
+
+
 def test_one_bad_output_leaves_no_other(cli, tmp_path):
     outputs = "--nfg", tmp_path / "a.nfg", "--plot", tmp_path / "a.gif"
     assert ".png" in cli("solve", EXAMPLES / "scenario9.toml", *outputs, status=2).err

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import openpyxl
 import polars as pl
@@ -132,6 +132,22 @@ def test_a_workbook_s_formats_and_errors_are_seen(read):
     assert sheet.frame.rows() == [("0071", "1e-12"), ("72", "#N/A")]
 
 
+def test_merged_cells_and_formulas_without_results_are_not_blanks(read):
+    rows = [["Title"], ["label", "unit cost"], ["a", 1], [None, '=1&"<"'], [], ["b", 3], ["c"]]
+    book = workbook(rows)
+    for cells in "A1:B1", "A3:A4":
+        book.active.merge_cells(cells)
+    sheet = read(saved(book))
+    assert sheet.frame.rows() == [("a", "1"), ("a", '=1&"<"'), ("b", "3"), ("c", None)]
+    assert "merged" in sheet.notes[0]
+
+
+def test_excel_s_text_wrapper_and_currency_codes(read):
+    sheet = read('label;unit cost\n="0071";30 TL\n"=""0072""";EUR 5\n=A1;2,5 kr.\n')
+    assert sheet.frame["label"].to_list() == ["0071", "0072", "=A1"]
+    assert read_numbers(sheet, ["unit cost"], None)["unit cost"].to_list() == [30, 5, 2.5]
+
+
 @pytest.mark.parametrize(
     "pattern",
     [
@@ -140,6 +156,7 @@ def test_a_workbook_s_formats_and_errors_are_seen(read):
         "%d/%m/%Y",
         "%m/%d/%Y 1:05 PM",
         "%d.%m.%y %H:%M",
+        "%d/%m/%Y 13.45",
         "%m%d%Y",
         "%d%m%Y",
         "%Y%m%d",
@@ -176,6 +193,20 @@ def test_ambiguous_dates_are_asked_about(read):
     sheet = read("label\n01/02/2024\n")
     for given in "%d/%m/%Y", "dd/mm/yyyy", "day-first", "%d/%m/%Y %H:%M":
         assert read_dates(sheet, "label", given)[0][0] == date(2024, 2, 1)
+
+
+@pytest.mark.parametrize("step", [1, 7, 45])
+def test_a_two_digit_year_may_come_first(read, step):
+    days = [date(2023, 1, 2) + timedelta(n) for n in range(0, 700, step)]
+
+    def column(pattern):
+        return read("label\n" + "\n".join(day.strftime(pattern) for day in days))
+
+    for pattern in "%d/%m/%y", "%m/%d/%y", "%d-%b-%y":
+        assert read_dates(column(pattern), "label", None)[0].to_list() == days
+    with pytest.raises(sg.InputError, match="--date-format YY-MM-DD"):
+        read_dates(column("%y/%m/%d"), "label", None)
+    assert read_dates(column("%y/%m/%d"), "label", "YY-MM-DD")[0].to_list() == days
 
 
 RISKY = ["=1+1", "+1", "-1+1", "@A1", "<r><f>1</f></r>", "{=1}", "http://example.org"]

@@ -69,6 +69,12 @@ class Table:
 
     def __post_init__(self) -> None:
         given: object = self.probabilities
+        labels = getattr(given, "index", None)  # a pandas Series, as from `value_counts`
+        if isinstance(labels, Iterable) and any(n != label for n, label in enumerate(labels)):
+            raise InputError(
+                "probabilities are for demands of 0, 1, 2, ... in order, but their index differs; "
+                "use series.reindex(range(series.index.max() + 1), fill_value=0)"
+            )
         given = given.tolist() if hasattr(given, "tolist") else given
         if isinstance(given, str | bytes | Mapping | set) or not isinstance(given, Iterable):
             raise InputError(f"probabilities must be a list of numbers, not {shown(given)}")

@@ -37,6 +37,11 @@ def listed(names: Iterable[object], most: int = 20) -> str:
     return ", ".join(texts[:most]) + rest
 
 
+def counted(number: int, noun: str) -> str:
+    """Return a number with its noun, in the plural unless the number is 1."""
+    return f"{number:,} {noun}" + "s" * (number != 1)
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """Return the end of a message about an unknown word: the nearest, or all known."""
     from difflib import get_close_matches

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shelfgame import _limits as limits
 from shelfgame._drugs import counting, fitting
@@ -12,7 +13,7 @@ from shelfgame._drugs.analysis import Analysis
 from shelfgame._drugs.bootstrap import draw_resamples, firmness
 from shelfgame._drugs.findings import Drug, Findings
 from shelfgame._drugs.orders import plan
-from shelfgame._drugs.records import read_records
+from shelfgame._drugs.records import Records, read_records
 from shelfgame._drugs.stock import Stock, Terms, read_stock, terms_for
 from shelfgame._errors import InputError, listed, located, shown
 from shelfgame._game import Game, Pharmacy
@@ -107,7 +108,6 @@ def analyze(
             options=Options(encoding, decimal, sheet),
         )
         history = counting.count(read, length, *window)
-    names = read.pharmacies + [_ASSUMED] * own_only
     terms: Stock = {}
     unmatched, notes = list[str](), read.notes + history.notes
     if stock is not None:
@@ -121,26 +121,33 @@ def analyze(
     all_terms = [[terms_for(terms, fallback, drug, p) for p in owners] for drug in history.drugs]
     _check_costs(history.drugs, all_terms, unmatched)
 
+    if history.counts.shape[-1] == 1:
+        bootstrap = 0  # every resample would agree, and claim a firmness that is not there
+    resamples = draw_resamples(history.counts.shape[-1], bootstrap, seed)
     drugs = []
-    solved = _solve_drugs(history, read.names, names, all_terms, rules, scale, fit, bootstrap, seed)
-    for drug in solved:
+    for drug in _solve_drugs(read, history, all_terms, rules, scale, fit, resamples):
         drugs.append(drug)
         if progress:
             progress(len(drugs), len(history.drugs))
     drugs.sort(key=lambda drug: -drug.at_stake)
-    rows = {
-        "used": history.used_rows,
-        "outside_window": history.outside_rows,
-        "other_pharmacy": read.other_rows,
-        "unreadable": read.unreadable_rows,
-    }
+    rows = {"used": history.used_rows, "outside_window": history.outside_rows, **read.left_out}
     rows["total"] = sum(rows.values())
-    span = str(length), history.first, history.last
-    return Analysis(
-        Findings(
-            drugs, names, scale, *span, fit, bootstrap, seed, rows, read.problems, unmatched, notes
-        )
+    findings = Findings(
+        drugs=drugs,
+        rival_scale=scale,
+        period=str(length),
+        first=history.first,
+        last=history.last,
+        fit=fit,
+        bootstrap=bootstrap,
+        seed=seed,
+        rows=rows,
+        unreadable=read.problems,
+        doubts=read.sales.cautions,
+        unmatched_stock_rows=unmatched,
+        notes=notes,
     )
+    return Analysis(findings)
 
 
 def _check_pharmacies(pharmacies: Sequence[str] | None, own_only: bool) -> list[str] | None:
@@ -172,15 +179,13 @@ def _check_costs(drugs: list[str], all_terms: list[list[Terms]], unmatched: list
 
 
 def _solve_drugs(
+    records: Records,
     history: counting.History,
-    drug_names: dict[str, str],
-    names: list[str],
     all_terms: list[list[Any]],
     rules: dict[str, Any],
     scale: float | None,
     fit: Fit,
-    bootstrap: int,
-    seed: int,
+    resamples: NDArray[np.int64],
 ) -> Iterator[Drug]:
     # An assumed neighbour is like K pharmacies of one's own kind: K times the mean and variance.
     counts = history.counts if scale is None else history.counts.repeat(2, axis=1)
@@ -189,11 +194,11 @@ def _solve_drugs(
     p_values = fitting.dispersion_p_value(mean, variance, periods).tolist()
     fitted = (fitting.fitted_variance(mean, variance, periods, fit) * scales).tolist()
     means, variances = (mean * scales).tolist(), (variance * scales).tolist()
-    flags, resamples = (
-        fitting.warnings(history.counts, names),
-        draw_resamples(periods, bootstrap, seed),
-    )
+    names = [*records.pharmacies, _ASSUMED][:2]
+    flags = fitting.warnings(history.counts, names)
     for d, code in enumerate(history.drugs):
+        if code in records.sales.mixed:
+            flags[d].insert(0, ("several_products", records.sales.mixed[code]))
         try:
             demands = [
                 fitting.empirical(counts[d, i] * scales[i])
@@ -203,10 +208,16 @@ def _solve_drugs(
             ]
             pair = [Pharmacy((demands[i],) * 2, name=names[i], **all_terms[d][i]) for i in (0, 1)]
             orders = plan(Game(pair, name=code, **rules))
-            firm = firmness(orders, counts[d], scales, fit, resamples) if bootstrap else None
+            firm = firmness(orders, counts[d], scales, fit, resamples) if len(resamples) else None
         except InputError as error:
             raise located(f"drug {code!r}", error) from None
         statistics = means[d], variances[d], p_values[d]
         yield Drug(
-            code, drug_names.get(code), history.counts[d], *statistics, flags[d], orders, firm
+            code,
+            records.sales.names.get(code),
+            history.counts[d],
+            *statistics,
+            flags[d],
+            orders,
+            firm,
         )

@@ -9,15 +9,17 @@ import polars as pl
 from shelfgame._errors import InputError, listed, shown
 from shelfgame._tables.sheet import PADDING, Sheet, key
 
-_THING = "(drug|product|item|medicine|medication|article|vmp|vmpproduct)"
-_PLACE = "(pharmacy|store|site|branch|location|shop|outlet|facility|hospital|trust|buyer)"
-_CODE = "(code|id|no|number)"
+_THING = "(drug|product|item|medicine|medication|article|artikel|vmp|vmpproduct)"
+_PLACE = "(pharmacy|chemist|store|site|branch|location|shop|outlet|facility|hospital|trust|buyer)"
+_CODE = "(code|id|no|nr|number)"
+_GIVEN_OUT = "(dispensed|sold|issued?|supplied)"
 
 # Patterns for each role's usual names, as keys. An earlier one wins over a later one.
 _USUAL = {
     "date": [
         "date|datum|fecha|tarih",
-        "(?!.*(exp|birth|update|validate))(date.+|.+date)|timestamp|dispensed(at|on)|yearmonth",
+        "(?!.*(exp|birth|update|validate))(date.+|.+date)|timestamp|dispensed(at|on)"
+        "|yearmonth(day)?",
         "day|week|month|period|time|week(ending|starting|commencing)",
     ],
     "pharmacy": [
@@ -28,11 +30,11 @@ _USUAL = {
     "drug": [
         "drug",
         f"{_THING}{_CODE}|(ndc|pzn|gtin|ean|din|sku|bnf|atc){_CODE}?|(vmp)?snomedcode|barcode",
-        f"{_THING}(name)?|artikel|medikament|medicament|ilac|ilaç|ılac",
+        f"{_THING}(name)?|medikament|medicament|ilac|ilaç|ılac",
     ],
     "quantity": [
         "quantity|qty|menge|quantite|cantidad|miktar|adet",
-        "(total|dispensed|sold|issued?|net)(quantity|qty)|(quantity|qty|units)(dispensed|sold|issued)",
+        f"(total|net|{_GIVEN_OUT})(quantity|qty)|(quantity|qty|units){_GIVEN_OUT}",
         "units|packs|count|dispensed|sold|demand",
     ],
 }
@@ -61,6 +63,25 @@ def find_column(sheet: Sheet, role: str, given: str | None) -> str | None:
     if given is not None and not found:
         raise missing_column(sheet, role, f"there is no column {shown(given)}")
     return found[0] if found else None
+
+
+def join_date_parts(sheet: Sheet) -> None:
+    """Join a year, a month and perhaps a day into one column, where there is no other date."""
+    headers = {key(header): header for header in sheet.frame.columns}
+    shapes = {"year": r"\d{4}", "month": r"\d\d?|[A-Za-z]+", "day": r"\d\d?"}
+    parts = []
+    for part, shape in shapes.items():
+        if part not in headers or sheet.frame[headers[part]].dtype.is_nested():
+            break
+        cells = sheet.frame[headers[part]].cast(pl.String).str.strip_suffix(".0")
+        if 2 * cells.str.contains(f"^({shape})$").sum() <= cells.count():
+            break
+        parts.append(cells)
+    if len(parts) < 2 or any(is_usual(k, ["date"]) for k in headers.keys() - {*shapes, "time"}):
+        return
+    names = [part.name for part in parts]
+    joined = pl.concat_str(map(pl.lit, parts), separator="-").alias("-".join(names))
+    sheet.frame = sheet.frame.with_columns(joined).drop(names)
 
 
 def missing_column(sheet: Sheet, role: str, cause: str | None = None) -> InputError:

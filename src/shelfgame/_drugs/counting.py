@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from shelfgame._drugs.records import Records
-from shelfgame._errors import InputError, LimitError, shown
+from shelfgame._errors import InputError, LimitError, counted, shown
 
 _MOST_COUNTS = 50_000_000
 _WORDS = {"day": "1d", "week": "1w", "month": "1m"}
@@ -31,7 +31,7 @@ class Period:
         weeks = not self.months and self.length % 7 == 0
         count = self.length // 7 if weeks else self.length
         unit = "month" if self.months else "week" if weeks else "day"
-        return f"{count} {unit}" + "s" * (count > 1)
+        return counted(count, unit)
 
 
 @dataclass(frozen=True)
@@ -91,13 +91,13 @@ def count(records: Records, period: Period, start: Day, end: Day) -> History:
         )
     periods, pharmacies = len(edges) - 1, len(records.pharmacies)
     calendar = np.repeat(np.arange(periods), np.diff(edges).astype(int))
-    entries = records.entries.filter(
+    entries = records.sales.entries.filter(
         pl.col("day").is_between(edges[0].item(), (edges[-1] - _DAY).item())
     )
     if entries.is_empty():
         raise InputError(f"there are no records from {edges[0]} to {edges[-1] - _DAY}")
     drug = entries["drug"].to_numpy()
-    present = np.bincount(drug, minlength=len(records.drugs)) > 0
+    present = np.bincount(drug, minlength=len(records.sales.drugs)) > 0
     shape = int(present.sum()), pharmacies, periods
     if (cells := int(np.prod(shape))) > _MOST_COUNTS:
         raise LimitError(
@@ -109,11 +109,15 @@ def count(records: Records, period: Period, start: Day, end: Day) -> History:
     counts = np.bincount(cell, entries["quantity"].to_numpy(), cells).reshape(shape)
     if not abs(counts).max() < 1e15:
         raise LimitError("a period's quantity is past the limit of 1e15; is the column a code?")
-    if absent := records.entries["drug"].n_unique() - shape[0]:
-        notes.append(f"{absent:,} drugs have records only outside the window, and get no order.")
+    if absent := records.sales.entries["drug"].n_unique() - shape[0]:
+        notes.append(
+            f"No order for {counted(absent, 'drug')} with records only outside the window."
+        )
     used = int(((records.row_days >= edges[0]) & (records.row_days < edges[-1])).sum())
+    if start is None and end is None and 4 * used < 3 * len(records.row_days):
+        notes.append("Over a quarter of the rows lie outside the window; --from and --to move it.")
     return History(
-        [name for name, there in zip(records.drugs, present, strict=True) if there],
+        [name for name, there in zip(records.sales.drugs, present, strict=True) if there],
         np.maximum(counts.round(9), 0),  # so that a return cancels its sale to the last digit
         edges[0].item(),
         (edges[-1] - _DAY).item(),
@@ -127,9 +131,14 @@ def _spacing(records: Records) -> Period:
     """Return how far apart the records' dates are: a day, unless they keep a coarser rhythm."""
     days = records.all_days
     months = days.astype("M8[M]")
-    at_an_end = (days == months).all() or (days + _DAY == _next_month(days)).all()
-    same_day = np.ptp(days - months) < _DAY
-    if records.monthly or (at_an_end and len(days) > 1) or (same_day and len(days) > 5):
+    from_an_end = min((days - months).max(), (_next_month(days) - _DAY - days).max())
+    once_a_month = len(np.unique(months)) == len(days)
+    if (
+        records.monthly
+        or (from_an_end < _DAY and len(days) > 1)
+        or (from_an_end < 5 * _DAY and once_a_month and len(days) > 3)  # on working days
+        or (np.ptp(days - months) < _DAY and len(days) > 5)
+    ):
         step = np.gcd.reduce(np.diff(months).astype(int)) if len(days) > 3 else 1
         return Period(int(step), True)
     step = np.gcd.reduce(np.diff(days).astype(int)) if len(days) > 2 else 1
@@ -157,10 +166,7 @@ def _check_period(period: Period, spacing: Period, notes: list[str]) -> None:
 
 def _common_span(records: Records, spacing: Period) -> tuple[Day, Day]:
     """Return the first and last day that every pharmacy's records cover."""
-    spans = records.entries.group_by("pharmacy").agg(first=pl.min("day"), last=pl.max("day"))
-    for index, name in enumerate(records.pharmacies):
-        if index not in spans["pharmacy"]:
-            raise InputError(f"{name!r} has no readable records")
+    spans = records.sales.entries.group_by("pharmacy").agg(first=pl.min("day"), last=pl.max("day"))
     first, last = spans["first"].to_numpy().max(), spans["last"].to_numpy().min()
     if not spacing.months:
         return first, last + (spacing.length - 1) * _DAY

@@ -6,6 +6,7 @@ from datetime import date
 from shelfgame._drugs.bootstrap import Firmness
 from shelfgame._drugs.fitting import DISPERSION_LEVEL, Floats
 from shelfgame._drugs.orders import Plan
+from shelfgame._errors import counted
 from shelfgame._game import pharmacy_names
 from shelfgame._layout import numbers
 from shelfgame._limits import Fit
@@ -76,7 +77,6 @@ class Findings:
     """Every drug, most money at stake first, and how the records were read."""
 
     drugs: list[Drug]
-    pharmacies: list[str]
     rival_scale: float | None
     period: str
     first: date
@@ -86,8 +86,14 @@ class Findings:
     seed: int
     rows: dict[str, int]
     unreadable: list[str]
+    doubts: list[str]
     unmatched_stock_rows: list[str]
     notes: list[str]
+
+    @property
+    def pharmacies(self) -> list[str]:
+        """Both names, an assumed neighbour's included."""
+        return list(pharmacy_names(self.drugs[0].plan.solution.game))
 
     @property
     def periods(self) -> int:
@@ -99,11 +105,13 @@ class Findings:
         """What the orders rest on."""
         game, rows = self.drugs[0].plan.solution.game, self.rows
         lines = [
-            f"History: {self.periods:,} periods of {self.period}, {self.first} to {self.last}. "
-            "A period is half the usable shelf life, and an order covers two.",
-            f"Of {rows['total']:,} rows, {rows['used']:,} were used, {rows['outside_window']:,} "
-            f"were outside the window, {rows['other_pharmacy']:,} were another pharmacy's, and "
-            f"{rows['unreadable']:,} were unreadable.",
+            f"History: {counted(self.periods, 'period')} of {self.period}, {self.first} to "
+            f"{self.last}. A period is half the usable shelf life, and an order covers two.",
+            f"Of {counted(rows['total'], 'row')}: {rows['used']:,} used, "
+            f"{rows['outside_window']:,} outside the window, {rows['other_pharmacy']:,} another "
+            f"pharmacy's, {rows['unreadable']:,} unreadable"
+            + f", {counted(rows['subtotals'], 'total')}" * bool(rows["subtotals"])
+            + ".",
             _FITS[self.fit],
             _SHORTAGES[game.shortage],
             f"Of the customers who find a shelf empty, {100 * game.substitution:g}% try the other "
@@ -125,6 +133,7 @@ class Findings:
                 f"The neighbour is assumed, not observed: it has {self.rival_scale:g} times the "
                 "demand, and the same costs, stock, packs and caps."
             )
+        lines += self.doubts
         lines += [f"Unreadable, and left out: {problem}." for problem in self.unreadable]
         unmatched = self.unmatched_stock_rows
         lines += [f"Stock sheet, {row}." for row in unmatched[:20]]

@@ -6,7 +6,7 @@ from scipy import special
 
 from shelfgame import _limits as limits
 from shelfgame._demand import Demand, NegativeBinomial, Poisson, Table
-from shelfgame._errors import LimitError
+from shelfgame._errors import LimitError, counted
 from shelfgame._limits import Fit
 
 Floats = NDArray[np.float64]
@@ -55,7 +55,7 @@ def empirical(counts: Floats) -> Demand:
 def warnings(counts: Floats, pharmacies: list[str]) -> list[list[tuple[str, str]]]:
     """Return each drug's flags, as a code and a sentence. Axes are drug, pharmacy, period."""
     periods = counts.shape[-1]
-    short = [("short_history", f"The history is short: only {periods} periods.")]
+    short = [("short_history", f"The history is short: only {counted(periods, 'period')}.")]
     flags = [short * (periods < _SHORT_HISTORY) for _ in counts]
     sold = np.asarray(counts.any(axis=-1))
     for drug in np.flatnonzero(~sold.any(axis=1)):

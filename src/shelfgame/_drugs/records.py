@@ -1,6 +1,5 @@
 """Dispensing records, long or wide, reduced to those of the pharmacies in the game."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,14 +7,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from shelfgame._drugs import columns
+from shelfgame._drugs import columns, doubts
+from shelfgame._drugs.sales import Sales, read_long, read_wide
 from shelfgame._errors import InputError, listed, shown
-from shelfgame._tables.dates import read_dates
-from shelfgame._tables.numbers import read_numbers
+from shelfgame._tables.dates import looks_like_a_date, read_dates
 from shelfgame._tables.read import read_table
-from shelfgame._tables.sheet import MOST_PROBLEMS, TOTAL_WORDS, Options, Sheet, key
+from shelfgame._tables.sheet import MOST_PROBLEMS, Options, Sheet, key
 
-_NOT_DRUGS = {"year", "month", "week", "day", "hour", "time", "weekday", "weekdayname", "column1"}
 _OWN = "Own pharmacy"
 
 
@@ -24,23 +22,20 @@ class Records:
     """The readable records of the chosen pharmacies.
 
     Attributes:
-        entries: Columns `day`, `pharmacy`, `drug` and `quantity`; the middle two are indices.
         row_days: The day of each readable row, since a wide row holds many entries.
         all_days: The distinct days in the whole file, which show how fine the records are.
         monthly: Whether the dates name whole months.
+        left_out: How many rows are another pharmacy's, unreadable, or totals of other rows.
         problems: The first few unreadable cells.
     """
 
     pharmacies: list[str]
-    drugs: list[str]
-    names: dict[str, str]
+    sales: Sales
     drug_column: str | None
-    entries: pl.DataFrame
     row_days: NDArray[np.datetime64]
     all_days: NDArray[np.datetime64]
     monthly: bool
-    other_rows: int
-    unreadable_rows: int
+    left_out: dict[str, int]
     problems: list[str]
     notes: list[str]
 
@@ -58,6 +53,55 @@ def read_records(
     """Read records. `given` has the column that the user named for each role, or None."""
     named = {key(name) for name in given.values() if name}
     sheet = read_table(source, lambda name: name in named or columns.is_usual(name), options)
+    date, pharmacy, drug, quantity = _find_columns(sheet, given, wide)
+    totals = doubts.named_totals(sheet.frame[date]) | doubts.named_totals(sheet.frame[drug or date])
+    sheet = sheet.where(~totals)
+    if sheet.frame.is_empty():
+        raise InputError("the table holds only totals")
+
+    days, monthly = read_dates(sheet, date, date_format)
+    names, who = _choose_pharmacies(sheet, pharmacy, wanted, own_only, days)
+    stamps = pl.DataFrame({"day": days, "pharmacy": who})
+    if drug and quantity:
+        sales = read_long(sheet, stamps, drug, quantity, options.decimal)
+    else:
+        sales = read_wide(sheet, stamps, date, pharmacy, options.decimal, certain=wide)
+    used = {date, pharmacy, *sales.bad, drug and columns.name_column(sheet, drug)}
+    if unused := [name for name in sheet.frame.columns if name not in used]:
+        sheet.notes.append(f"Columns not counted: {listed(unused)}.")
+
+    ours, readable = (who != -1).fill_null(True), int(sales.readable.sum())
+    bad = {date: days.is_null()} | ({pharmacy: who.is_null()} if pharmacy else {}) | sales.bad
+    problems = _describe(sheet, {name: cells & ours for name, cells in bad.items()})
+    unreadable = int(ours.sum()) - readable - sales.subtotals
+    silent = [name for n, name in enumerate(names) if n not in sales.entries["pharmacy"]]
+    if unreadable > readable or silent:
+        cause = "most rows" if unreadable > readable else f"all rows of {silent[0]!r}"
+        advice = ["If the dates are at fault, give --date-format."] * (bad[date] & ours).any()
+        raise InputError("\n  ".join([f"{cause} are unreadable:", *problems, *advice]))
+    return Records(
+        names,
+        sales,
+        drug,
+        days.filter(sales.readable).to_numpy(),
+        days.unique().drop_nulls().sort().to_numpy(),
+        monthly,
+        {
+            "other_pharmacy": int((~ours).sum()),
+            "unreadable": unreadable,
+            "subtotals": int(totals.sum()) + sales.subtotals,
+        },
+        problems,
+        sheet.notes,
+    )
+
+
+def _find_columns(
+    sheet: Sheet, given: Mapping[str, str | None], wide: bool
+) -> tuple[str, str | None, str | None, str | None]:
+    """Return the columns of the date, the pharmacy, the drug and the quantity."""
+    if given["date"] is None:
+        columns.join_date_parts(sheet)
     found = {
         role: None
         if wide and role in ("drug", "quantity")
@@ -66,7 +110,9 @@ def read_records(
     }
     date, pharmacy, drug, quantity = (found[r] for r in ("date", "pharmacy", "drug", "quantity"))
     if date is None:
-        raise columns.missing_column(sheet, "date")
+        across = sum(map(looks_like_a_date, sheet.frame.columns)) > 1
+        advice = ". If the dates run across the columns, unpivot them into rows" * across
+        raise InputError(f"{columns.missing_column(sheet, 'date')}{advice}")
     if drug and not quantity:
         raise columns.missing_column(sheet, "quantity")
     if quantity and not drug and set(sheet.frame.columns) - set(found.values()):
@@ -74,50 +120,7 @@ def read_records(
     if len(used := [name for name in found.values() if name]) > len(set(used)):
         raise InputError(f"one column cannot have two roles, as in {listed(map(shown, used))}")
     sheet.notes.append("Columns: " + ", ".join(f"{r} {n!r}" for r, n in found.items() if n) + ".")
-
-    days, monthly = read_dates(sheet, date, date_format)
-    names, who = _choose_pharmacies(sheet, pharmacy, wanted, own_only, days)
-    ours = (who != -1).fill_null(True)
-    cells = {date: days} | ({pharmacy: who} if pharmacy else {})
-    if drug and quantity:
-        drugs, which = columns.read_labels(sheet, drug)
-        amounts = _quantities(sheet, [quantity], options)
-        cells |= {drug: which, quantity: amounts[quantity]}
-    else:
-        drugs = _drug_columns(sheet, [date, pharmacy])
-        amounts = _quantities(sheet, drugs, options)
-        if not wide:
-            _check_wide(sheet, amounts, sheet.frame[date], who)
-    bad = {name: values.is_null() & ours for name, values in cells.items()}
-    good = ours & ~pl.DataFrame(bad).select(pl.any_horizontal(pl.all())).to_series()
-    common = pl.DataFrame({"day": days, "pharmacy": who})
-    if drug and quantity:
-        entries = common.with_columns(drug=which, quantity=amounts[quantity]).filter(good)
-    else:
-        bad |= {d: amounts[d].is_null() & sheet.frame[d].is_not_null() & good for d in drugs}
-        entries = pl.concat(
-            common.with_columns(drug=pl.lit(n), quantity=amounts[name].fill_null(0)).filter(good)
-            for n, name in enumerate(drugs)
-        )
-        drugs = [columns.tidy_label(name) for name in drugs]
-    problems, unreadable = _describe(sheet, bad), int((ours & ~good).sum())
-    if unreadable > good.sum():
-        advice = "\n  If the dates are at fault, give --date-format." * bool(bad[date].any())
-        raise InputError("\n  ".join(["most rows are unreadable:", *problems]) + advice)
-    return Records(
-        names,
-        drugs,
-        _drug_names(sheet, drug, drugs, which) if drug else {},
-        drug,
-        entries,
-        days.filter(good).to_numpy(),
-        days.unique().drop_nulls().sort().to_numpy(),
-        monthly,
-        int((~ours).sum()),
-        unreadable,
-        problems,
-        sheet.notes,
-    )
+    return date, pharmacy, drug, quantity
 
 
 def _choose_pharmacies(
@@ -131,9 +134,10 @@ def _choose_pharmacies(
         return list(wanted or [_OWN]), pl.zeros(sheet.frame.height, pl.Int32, eager=True)
     labels, index = columns.read_labels(sheet, column)
     if wanted is None:
-        # In the order of their names, not counting a row of totals or units.
-        wanted = [labels[n] for n in index.filter(days.is_not_null()).unique().drop_nulls().sort()]
-        wanted = wanted or labels
+        real = [label for label in labels if not doubts.is_total(label)]
+        dated = {labels[n] for n in index.filter(days.is_not_null()).unique().drop_nulls()}
+        wanted = [label for label in real if label in dated]  # and so no row of units
+        wanted = wanted if len(wanted) >= (1 if own_only else 2) else real
         if len(wanted) == 1 and not own_only:
             raise InputError(
                 f"the records are all of {wanted[0]!r}; assume a neighbour with --rival-scale K"
@@ -156,48 +160,6 @@ def _choose_pharmacies(
     return wanted, pl.Series(positions, dtype=pl.Int32).gather(index)
 
 
-def _quantities(sheet: Sheet, names: list[str], options: Options) -> dict[str, pl.Series]:
-    numbers = read_numbers(sheet, names, options.decimal)
-    return {name: values.set(~values.is_finite(), None) for name, values in numbers.items()}
-
-
-def _drug_columns(sheet: Sheet, taken: list[str | None]) -> list[str]:
-    rest = [name for name in sheet.frame.columns if name not in taken]
-    drugs = [name for name in rest if key(name) not in _NOT_DRUGS | TOTAL_WORDS]
-    if not drugs:
-        raise columns.missing_column(sheet, "drug")
-    for name, count in Counter(map(columns.tidy_label, drugs)).most_common(1):
-        if count > 1:
-            raise InputError(f"two columns are called {name!r}")
-    ignored = [name for name in rest if name not in drugs]
-    sheet.notes.append(
-        f"Read as wide records, with a column for each drug: {listed(drugs, 6)}."
-        + f" Not drugs: {listed(ignored)}." * bool(ignored)
-    )
-    return drugs
-
-
-def _check_wide(
-    sheet: Sheet, amounts: dict[str, pl.Series], times: pl.Series, who: pl.Series
-) -> None:
-    """Refuse long records with unusual names, whose codes would pass for quantities."""
-    cause = None
-    for name, values in amounts.items():
-        cells = sheet.frame[name]
-        coded = cells.dtype == pl.String and cells.str.contains(r"^0\d+$").any()
-        if coded or (values.abs() >= 1e7).any() or 2 * values.count() < cells.count():
-            cause = f"column {name!r} holds no quantities"
-    stamps = pl.DataFrame({"time": times, "who": who}).filter(pl.col("who") >= 0)
-    if 3 * stamps.n_unique() <= 2 * stamps.height:
-        cause = cause or "its dates repeat"
-    if cause:
-        error = columns.missing_column(sheet, "drug")
-        raise InputError(
-            f"{error} and --quantity-column. The table does not look wide, with a column for "
-            f"each drug, as {cause}; if it is, give --wide"
-        )
-
-
 def _describe(sheet: Sheet, bad: dict[str, pl.Series]) -> list[str]:
     places = sorted(
         (n, name) for name, mask in bad.items() for n in mask.arg_true()[:MOST_PROBLEMS]
@@ -211,10 +173,3 @@ def _describe(sheet: Sheet, bad: dict[str, pl.Series]) -> list[str]:
         )
         for index, name in places[:MOST_PROBLEMS]
     ]
-
-
-def _drug_names(sheet: Sheet, drug: str, drugs: list[str], which: pl.Series) -> dict[str, str]:
-    if (column := columns.name_column(sheet, drug)) is None:
-        return {}
-    pairs = pl.DataFrame({"drug": which, "name": sheet.frame[column].cast(pl.String)}).drop_nulls()
-    return {drugs[n]: name for n, name in pairs.unique("drug", keep="last").iter_rows()}

@@ -39,6 +39,11 @@ def comparison(
         ax: Where to draw.
     """
     title = _AXIS_TITLES[check_word("quantity", quantity, tuple(_AXIS_TITLES))]
+    if not isinstance(groups, Mapping) or not all(
+        isinstance(group, Sequence) and all(isinstance(each, Solution) for each in group)
+        for group in groups.values()
+    ):
+        raise InputError("groups must map names to lists of solutions, like {'A': [solve(game)]}")
     solutions = [solution for group in groups.values() for solution in group]
     if not solutions:
         raise InputError("groups holds no solution to draw")

@@ -64,6 +64,8 @@ def equilibria_map(
         positions.append(levels if numeric else np.arange(len(levels)))
         if not numeric:
             axis.set_ticks(positions[-1], levels, rotation=90 * (axis is ax.yaxis))
+        elif len(levels) <= 8:  # wide cells reach well beyond their values, so name just those
+            axis.set_ticks(levels, [f"{level:.4g}" for level in levels])
     colours = ListedColormap(list(_SHADES.values()))
     ax.pcolormesh(
         *positions, cells, shading="nearest", cmap=colours, vmin=1, vmax=3, rasterized=True

@@ -69,8 +69,8 @@ def solve_many(
 
     `substitution`, `overflow` and `shortage` broadcast to (games,), and the other arrays to
     (games, 2). Demand is Poisson, or negative binomial where a variance exceeds its mean.
-    A `max_order` of infinity or None is no cap. `threads` defaults to every CPU that the
-    process may use, and changes no result.
+    A variance of None is Poisson demand, and a `max_order` of None or infinity is no cap.
+    `threads` defaults to every CPU that the process may use, and changes no result.
     """
     required = {
         "period1_mean": period1_mean,

@@ -63,12 +63,14 @@ class Fault(NamedTuple):
 
 def as_arrays(arguments: Mapping[str, object]) -> dict[str, NDArray[Any]]:
     """Turn `solve_many`'s arguments into arrays of the right rank, not yet broadcast."""
-    arrays = {}
+    arrays: dict[str, NDArray[Any]] = {}
     for name, value in arguments.items():
         try:
             array = np.asarray(value)
-            if name == "max_order" and array.dtype == object:
-                array = np.where(np.equal(array, None), np.inf, array)  # type: ignore[call-overload]
+            if array.dtype == object and name.endswith(("variance", "max_order")):
+                # None is Poisson demand, or no cap.
+                default = arrays.get(name.replace("variance", "mean"), np.inf)
+                array = np.where(np.equal(array, None), default, array)  # type: ignore[call-overload]
             if name not in WORDS:
                 if array.dtype.kind not in "iufO" or value is None:
                     raise TypeError
@@ -76,6 +78,8 @@ def as_arrays(arguments: Mapping[str, object]) -> dict[str, NDArray[Any]]:
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"{name} must hold numbers, not {shown(value)}") from None
         rank = 2 if name in PER_PHARMACY else 1
+        if rank == 1 and array.shape[1:] == (1,):  # a column, as the other arguments take
+            array = array[:, 0]
         if array.ndim > rank or (rank == 2 and array.shape[-1:] not in [(), (1,), (2,)]):
             wanted = "(games, 2); use a column, x[:, None], for one value a game"
             raise InputError(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 
 import polars as pl
 
@@ -11,7 +12,7 @@ from shelfgame._tables.sheet import Sheet
 
 _YEARS = range(1950, 2100)
 _MOST_DISTINCT = 60_000  # more than there are days in those years
-_TIME = r"(?i)(?:[T\s,]+|\s+at\s+)\d{1,2}:\d{2}.*$"
+_TIME = r"(?i)(?:[T\s,]+|\s+at\s+)\d{1,2}:\d{2}.*$|^(\d+[/.-]\d+[/.-]\d+)[T\s]+\d.*$"
 _WEEKDAY = r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+"
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 
@@ -19,9 +20,9 @@ _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _FULL_DATES = {
     r"\d{4}-\d\d?-\d\d?": ["%Y-%m-%d"],
     r"\d\d?-\d\d?-\d{4}": ["%d-%m-%Y", "%m-%d-%Y"],
-    r"\d\d?-\d\d?-\d\d": ["%d-%m-%y", "%m-%d-%y"],
+    r"\d\d?-\d\d?-\d\d": ["%d-%m-%y", "%m-%d-%y", "%y-%m-%d"],
     r"\d\d?-[a-z]+-\d{4}": ["%d-%b-%Y"],
-    r"\d\d?-[a-z]+-\d\d": ["%d-%b-%y"],
+    r"\d\d?-[a-z]+-\d\d": ["%d-%b-%y", "%y-%b-%d"],
     r"[a-z]+-\d\d?-\d{4}": ["%b-%d-%Y"],
     r"\d{4}-[a-z]+-\d\d?": ["%Y-%b-%d"],
     r"\d\d[a-z]{3}\d{4}": ["%d%b%Y"],
@@ -58,9 +59,8 @@ def read_dates(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Ser
         raise InputError(f"column {name!r} holds {column.dtype}, not dates")
     column = column.cast(pl.String)
     spellings = column.unique().drop_nulls()
-    days = (
-        spellings.str.replace(_TIME, "").str.replace(_WEEKDAY, "").str.replace(r"^(\d+)\.0$", "$1")
-    )
+    days = spellings.str.replace(_WEEKDAY, "").str.replace(_TIME, "$1")
+    days = days.str.replace(r"^(\d+)\.0$", "$1")
     if days.n_unique() > _MOST_DISTINCT:
         days = days.str.replace(r"^(\d{5})[.,]\d+$", "$1")  # Excel's times of day
     if days.n_unique() > _MOST_DISTINCT:
@@ -78,6 +78,12 @@ def read_dates(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Ser
     values = days.replace_strict(known, default=None, return_dtype=pl.Date)
     monthly = bool(formats) and not any("%d" in each or each == "excel" for each in formats)
     return column.replace_strict(spellings, values, default=None, return_dtype=pl.Date), monthly
+
+
+def looks_like_a_date(text: str) -> bool:
+    """Tell whether some format reads the text as a day or a month."""
+    form, shapes = _tidy(text), _FULL_DATES | _BARE_DATES
+    return any(_parse(form, way) for s in shapes if re.fullmatch(s, form) for way in shapes[s])
 
 
 def _tidy(text: str) -> str:
@@ -134,9 +140,8 @@ def _settle(sheet: Sheet, name: str, tidy: dict[str, str]) -> tuple[Readings, li
     for shape, texts in groups.items():
         if shape != main and shape in _BARE_DATES:
             continue
-        ways = sorted(((_read(texts, way), way) for way in shapes[shape]), key=lambda w: -len(w[0]))
-        best, chosen = ways[0]
-        for other, way in ways[1:]:
+        (best, chosen), *others = _ways(texts, shapes[shape])
+        for other, way in others:
             # A second reading loses only by failing on some dates and adding none.
             if other != best and (len(other) == len(best) or other.keys() - best.keys()):
                 text = min(other.keys() - best.keys() or (t for t in best if best[t] != other[t]))
@@ -149,6 +154,21 @@ def _settle(sheet: Sheet, name: str, tidy: dict[str, str]) -> tuple[Readings, li
             "it may have swapped their days and months."
         )
     return readings, formats
+
+
+def _ways(texts: list[str], formats: list[str]) -> list[tuple[Readings, str]]:
+    """Return the plausible readings with their formats, the one that reads most first."""
+    ways = [(_read(texts, way), way) for way in formats]
+    if formats[-1].startswith("%y"):
+        # Nearly any DD/MM/YY is also a YY/MM/DD, but the wrong one scatters over decades.
+        usual = max((readings for readings, _ in ways[:-1]), key=len)
+        if usual and _longest_gap(ways[-1][0]) > _longest_gap(usual):
+            ways.pop()
+    return sorted(ways, key=lambda way: -len(way[0]))
+
+
+def _longest_gap(readings: Readings) -> int:
+    return max(((b - a).days for a, b in pairwise(sorted(readings.values()))), default=0)
 
 
 def _ambiguous(sheet: Sheet, name: str, tidy: dict[str, str], text: str, ways: list[str]) -> str:

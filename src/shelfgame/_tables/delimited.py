@@ -30,6 +30,8 @@ def read_delimited(data: bytes, recognise: Recognise, options: Options) -> Sheet
         raise InputError("the file holds no table")
     _, separator, rows, at, ends = max(candidates, key=lambda candidate: candidate[0])
     cells = _cells(text[ends[at] :], separator, len(rows[at]), at + 2)
+    if '="' in text:  # ="0071" is how exports make Excel keep leading zeros
+        cells = cells.select(pl.all().str.replace(r'^="([\w .-]*)"$', "$1"))
     sheet = sheets.assemble(rows[at], cells, at + 2, separator=separator)
     sheet.notes += notes
     return sheet

@@ -9,6 +9,7 @@ from shelfgame._limits import check_word
 from shelfgame._tables.sheet import PADDING, Sheet
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the other one
+CURRENCY = r"\p{Sc}|\b(?:USD|EUR|GBP|CHF|CAD|AUD|SEK|NOK|DKK|PLN|TRY|INR|TL|kr|Rs|zł)\b\.?"
 
 
 def read_numbers(sheet: Sheet, names: Sequence[str], decimal: str | None) -> dict[str, pl.Series]:
@@ -51,7 +52,7 @@ def _parse(mark: str) -> pl.Expr:
         pl.col("text")
         .str.normalize("NFKC")
         .str.replace_all("[−–]", "-")
-        .str.replace_all(r"\p{Sc}", "")
+        .str.replace_all(CURRENCY, "")
         .str.strip_chars(PADDING)
         .str.replace(r"^\((.*)\)$|^([^-]*)-$", "-${1}${2}")  # as accountants write negatives
     )

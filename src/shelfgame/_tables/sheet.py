@@ -12,7 +12,10 @@ from shelfgame._errors import InputError
 HEADER_SEARCH_ROWS = 60
 MOST_PROBLEMS = 8
 PADDING = " \t\n\r\0\u00a0\u200b\u3000\ufeff"
-TOTAL_WORDS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "toplam", "totale"}
+TOTAL_WORDS = {
+    *("total", "totals", "subtotal", "grandtotal", "sum"),
+    *("summe", "gesamt", "toplam", "totale"),
+}
 
 # Tells whether a column name, as a `key`, is one that the caller is looking for.
 Recognise = Callable[[str], bool]

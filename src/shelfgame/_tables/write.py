@@ -81,6 +81,8 @@ def _write_workbook(path: Path, chunks: Chunks) -> None:
             for column, value in enumerate(values):
                 if _fits_a_number_cell(value):
                     sheet.write_number(row, column, value)
+                elif isinstance(value, bool):
+                    sheet.write_boolean(row, column, value)
                 elif value is not None:
                     sheet.write_string(row, column, _cell_text(value, row))
 
