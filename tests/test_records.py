@@ -143,11 +143,13 @@ def test_rows_of_totals_are_no_drugs(file):
     assert [found["rows"][kind] for kind in ("used", "subtotals", "total")] == [6, 3, 10]
 
 
-def test_columns_of_totals_and_money_are_no_drugs(file):
-    records = file("month,x,Colgate Total,All,Takings\n2024-01,1,4,5,$9\n2024-02,-,2,2,$3\n")
+def test_columns_of_totals_money_and_words_are_no_drugs(file):
+    records = file("""month,x,Colgate Total,All,Takings,Counted by
+        2024-01,1,4,5,$9,day shift
+        2024-02,-,2,2,$3,""")
     found = analyze(records, rival_scale=1, period="month")
     assert histories(found) == {"x": [[1, 0]], "Colgate Total": [[4, 2]]}
-    assert "Columns not counted: All, Takings." in found["notes"]
+    assert "Columns not counted: All, Takings, Counted by." in found["notes"]
 
 
 @pytest.mark.parametrize("header", ["date,Varenr,Antal", "date,what,n"])

@@ -138,6 +138,8 @@ def _choose_pharmacies(
         dated = {labels[n] for n in index.filter(days.is_not_null()).unique().drop_nulls()}
         wanted = [label for label in real if label in dated]  # and so no row of units
         wanted = wanted if len(wanted) >= (1 if own_only else 2) else real
+        if not wanted:
+            raise InputError(f"column {column!r} names no pharmacy")
         if len(wanted) == 1 and not own_only:
             raise InputError(
                 f"the records are all of {wanted[0]!r}; assume a neighbour with --rival-scale K"

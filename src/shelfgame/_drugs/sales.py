@@ -13,7 +13,7 @@ from shelfgame._tables.sheet import TOTAL_WORDS, Sheet, key
 
 _NOT_DRUGS = TOTAL_WORDS | {
     *("year", "month", "week", "day", "hour", "time", "weekday", "weekdayname", "column1"),
-    *("revenue", "price", "cost", "comment", "comments", "note", "notes"),
+    *("revenue", "price", "cost", "comment", "comments", "note", "notes", "remarks"),
 }
 
 
@@ -73,8 +73,14 @@ def read_wide(
     """Read a sale from each drug's cell; an empty one is 0. Unless `certain`, check the layout."""
     amounts = _quantities(sheet, _drug_columns(sheet, [date, pharmacy]), decimal)
     amounts = doubts.without_totals(amounts)
+    times = stamps.with_columns(day=sheet.frame[date]).filter(pl.col("pharmacy") >= 0)
+    repeats = (times.height - times.n_unique()) / max(times.height, 1)
+    # A column of words holds remarks, unless it could hold the drugs of long records.
+    numeric = {n: v for n, v in amounts.items() if v.count() or not sheet.frame[n].count()}
+    if numeric and (certain or (len(numeric) > 1 and not repeats)):
+        amounts = numeric
     if not certain:
-        _check_wide(sheet, amounts, stamps.with_columns(day=sheet.frame[date]))
+        _check_wide(sheet, amounts, repeats)
     drugs, readable = [columns.tidy_label(name) for name in amounts], _are_usable(stamps)
     sheet.notes.append(f"Read as wide records, with a column for each drug: {listed(drugs, 6)}.")
     entries = pl.concat(
@@ -125,10 +131,11 @@ def _is_money(cells: pl.Series) -> bool:
     return cells.dtype == pl.String and 2 * cells.str.contains(CURRENCY).sum() > cells.count()
 
 
-def _check_wide(sheet: Sheet, amounts: dict[str, pl.Series], stamps: pl.DataFrame) -> None:
-    """Refuse long records with unusual names, whose codes would pass for quantities."""
-    stamps = stamps.filter(pl.col("pharmacy") >= 0)
-    repeats = (stamps.height - stamps.n_unique()) / max(stamps.height, 1)
+def _check_wide(sheet: Sheet, amounts: dict[str, pl.Series], repeats: float) -> None:
+    """Refuse long records with unusual names, whose codes would pass for quantities.
+
+    `repeats` is the share of rows with an earlier row's date and pharmacy.
+    """
     cause = "its dates repeat" if repeats >= 1 / 3 else None
     for name, values in amounts.items():
         cells = sheet.frame[name]
