@@ -147,6 +147,8 @@ cdef inline int slope(Game* game, int i, int64_t order, int64_t rival_order) noe
     cdef real most_saved = add(saved, scale(doubt, own.shortage_cost))
     if exceeds(added, most_saved):
         return 1
+    if game.as_cut:
+        return <int>exceeds(added, saved) - <int>exceeds(saved, added)
     if exceeds(most_saved, added) or exceeds(most_added, saved):
         fail(game, TOO_SHALLOW)
     return 0

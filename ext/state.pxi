@@ -74,6 +74,7 @@ cdef struct Game:
     double substitution
     bint binomial, fifo
     real cut  # 2**-depth
+    bint as_cut  # slopes describe the tables as they are, and never ask for deeper ones
     int64_t known  # the loads' tables are filled for orders that sum to at most this
     double work
     Status status

@@ -30,6 +30,14 @@ def test_joint_optimum_of_a_larger_game_is_the_table_s_least():
     assert sg.joint_optimum(game).total_cost == pytest.approx(sum(sg.cost_tables(game).costs).min())
 
 
+def test_joint_optimum_at_means_of_a_million():
+    game = thesis_game(125_000, stock=1)
+    optimum = sg.joint_optimum(game)
+    steps = np.array([-3000, -300, -30, -3, -1, 0, 1, 3, 30, 300, 3000])
+    totals = sum(sg.cost_tables(game, orders=[order + steps for order in optimum.orders]).costs)
+    assert totals.min() == totals[5, 5] == pytest.approx(optimum.total_cost)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_against_rationals(seed):
     scenario = random_game(seed, ("table",))
