@@ -93,6 +93,8 @@ def studies(report: Report) -> None:
     report.figure(
         "joint_optimum x 100, slowest stock level, seconds", max(times), f"{max(times):.4f}", most=1
     )
+    (time,) = best_times(partial(sg.joint_optimum, build(*thesis(125_000, 1))), rounds=2)
+    report.figure("joint_optimum at a mean of a million, seconds", time)
 
 
 def random_games(count: int) -> dict[str, Any]:

@@ -4,8 +4,6 @@ cdef enum:
     MOST_GROUP = 256  # games that share one filling of the lanes
     NO_LANE = -1
 
-cdef double PAUSE_WORK = 3e7  # hand back this often, so that the caller can be interrupted
-
 
 @cython.final
 cdef class Batch:
@@ -22,17 +20,20 @@ cdef class Batch:
     cdef Py_ssize_t rows
 
     cdef Game* game
+    cdef Watch watch
     cdef void* lane_memory
     cdef Lanes* lanes
     cdef int lane[MOST_GROUP][2]
 
-    def __cinit__(self, columns):
+    def __cinit__(self, columns, cancel):
         (
             self.mean_1, self.variance_1, self.mean_2, self.variance_2,
             self.stock, self.pack, self.cap, self.shortage_cost, self.outdate_cost,
             self.substitution, self.binomial, self.fifo,
         ) = columns
-        self.game = new_game()
+        self.watch = Watch()
+        self.watch.cancel = cancel
+        self.game = new_game(self.watch)
         self.lane_memory = calloc(1, sizeof(Lanes) + 64)
         if self.lane_memory == NULL:
             raise MemoryError
@@ -56,6 +57,7 @@ cdef class Batch:
                     break
                 work += self.game.work
                 g += 1
+        self.watch.pass_on()
         if self.game.status == NO_MEMORY:
             raise MemoryError
         problem = {TOO_LARGE: "large", NO_ROOM: "full"}.get(self.game.status)

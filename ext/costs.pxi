@@ -102,10 +102,11 @@ cdef real pack_outdates(
     cdef int64_t u
     cdef real after, total = lift(0)
     if own.pack > 2:
-        # Two sums instead of one a unit, provided that few digits cancel.
+        # Two sums instead of one a unit, provided that few digits cancel. A bound on
+        # the cost needs no more digits than the cost has.
         after = expect(game, own, received, True, order + own.pack)
         total = subtract(after, expect(game, own, received, True, order))
-        if not less(scale(total, 64), after):
+        if game.as_cut or not less(scale(total, 64), after):
             return total
         total = lift(0)
     for u in range(order, order + own.pack):

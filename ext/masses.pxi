@@ -121,6 +121,8 @@ cdef bint convolve(Game* game, const Window* f, const Window* g, Window* out) no
     for k in range(f.hi - f.lo + 1):
         if less(lift(0), f.at[k]):
             add_multiple(out.at + k, g.at, f.at[k], length)
+            if not pace(game, length):
+                return False
     return True
 
 

@@ -75,10 +75,13 @@ cdef const real* thinned_row(
             target = own.slot[<int>ROWS].at + kept * width
         arriving = rival.mass[(rival.hi - r - rival.lo) * rival.step]
         thin_once(game.substitution, row, target, arriving, width)
-        if not WIDE and r & 63 == 63:  # subnormal doubles are a hundred times slower
-            for a in range(width):
-                target[a] = lift(0) if less(target[a], dust) else target[a]
         row = target
+        if r & 63 == 63:
+            if not WIDE:  # subnormal doubles are a hundred times slower
+                for a in range(width):
+                    row[a] = lift(0) if less(row[a], dust) else row[a]
+            if not pace(game, 64.0 * width):
+                break
     return row
 
 

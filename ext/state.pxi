@@ -3,6 +3,8 @@
 # Routines do not return errors. They record the first one in `Game.status` and return
 # something harmless, and whoever started the work reads the status at the end.
 
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport calloc, free, malloc
 
 cdef enum Status:
@@ -11,11 +13,13 @@ cdef enum Status:
     TOO_LARGE  # past MOST_ENTRIES or MOST_WORK
     NO_MEMORY
     NO_ROOM  # the caller's output is full
+    STOPPED  # by Ctrl-C, or by the caller
 
 cdef enum:
     MOST_ENTRIES = 1 << 23  # in one array
 
 cdef double MOST_WORK = 2e10  # multiply-adds in one call
+cdef double PAUSE_WORK = 3e7  # look this often for a reason to stop
 cdef int64_t UNBOUNDED = 1LL << 60
 
 cdef struct Demand:
@@ -76,8 +80,22 @@ cdef struct Game:
     real cut  # 2**-depth
     bint as_cut  # slopes describe the tables as they are, and never ask for deeper ones
     int64_t known  # the loads' tables are filled for orders that sum to at most this
-    double work
+    double work, unwatched_work
     Status status
+    void* watch
+
+
+@cython.final
+cdef class Watch:
+    """Reasons to stop: an Event that another thread sets, and what a signal's handler raised."""
+
+    cdef object cancel, error
+
+    cdef int pass_on(self) except -1:
+        error, self.error = self.error, None
+        if error is not None:
+            raise error
+        return 0
 
 
 cdef inline real scale(real x, double factor) noexcept nogil:
@@ -89,12 +107,32 @@ cdef inline void fail(Game* game, Status status) noexcept nogil:
         game.status = status
 
 
+cdef void heed(Game* game) noexcept with gil:
+    cdef Watch watch = <Watch>game.watch
+    game.unwatched_work = 0
+    try:
+        PyErr_CheckSignals()
+        if watch.cancel is None or not watch.cancel.is_set():
+            return
+    except BaseException as error:
+        watch.error = error
+    game.status = STOPPED
+
+
+cdef inline bint pace(Game* game, double steps) noexcept nogil:
+    """Keep long work interruptible, and tell whether to go on."""
+    game.unwatched_work += steps * <double>STEP_PRICE
+    if game.unwatched_work > PAUSE_WORK:
+        heed(game)
+    return game.status == FINE
+
+
 cdef inline bint spend(Game* game, double steps) noexcept nogil:
     """Charge for work, and tell whether to go on."""
     game.work += steps * <double>STEP_PRICE
     if game.work > MOST_WORK:
         fail(game, TOO_LARGE)
-    return game.status == FINE
+    return pace(game, steps)
 
 
 cdef bint reserve(Game* game, Window* window, int64_t lo, int64_t hi) noexcept nogil:
@@ -121,10 +159,12 @@ cdef bint reserve_zeros(Game* game, Window* window, int64_t lo, int64_t hi) noex
     return True
 
 
-cdef Game* new_game() except NULL:
+cdef Game* new_game(Watch watch) except NULL:
+    """Return an empty game. The caller keeps `watch` alive for as long as the game."""
     cdef Game* game = <Game*>calloc(1, sizeof(Game))
     if game == NULL:
         raise MemoryError
+    game.watch = <void*>watch
     return game
 
 

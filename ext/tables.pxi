@@ -1,7 +1,5 @@
 # One game, as Python sees it: a thin driver over the routines above.
 
-cimport cython
-
 from shelfgame._kernel.signals import TooLarge, TooShallow
 
 DEPTHS = tuple([FIRST_DEPTH << k for k in range(0, 16, 2) if FIRST_DEPTH << k <= LAST_DEPTH])
@@ -13,13 +11,15 @@ cdef class Tables:
     """Both pharmacies' tables at one depth. The stub file documents the methods."""
 
     cdef Game* game
+    cdef Watch watch
 
     def __cinit__(self, tuple shelves, double substitution, bint binomial, bint fifo, int depth):
         cdef Shelf* shelf
         cdef Demand* demand
         cdef const double[::1] table
         cdef int i, period
-        self.game = new_game()
+        self.watch = Watch()
+        self.game = new_game(self.watch)
         self.game.substitution, self.game.binomial, self.game.fifo = substitution, binomial, fifo
         for i in range(2):
             shelf = &self.game.shelf[i]
@@ -43,6 +43,7 @@ cdef class Tables:
     cdef int check(self) except -1:
         cdef Status status = self.game.status
         self.game.status, self.game.work = FINE, 0
+        self.watch.pass_on()
         if status == TOO_SHALLOW:
             raise TooShallow
         if status == TOO_LARGE:

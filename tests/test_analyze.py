@@ -137,6 +137,30 @@ def test_the_stock_sheet(file):
             analyze(records, stock=file(header + rows, "stock.csv"))
 
 
+def test_the_worksheet_of_terms_is_found_or_named(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "both.xlsx"
+    records = weekly({"x": ([1, 2], [3, 4])})
+    for row in records.columns, *records.rows():
+        book.active.append(row)
+
+    def add(name, *rows):
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        book.save(path)
+
+    def terms(**options):
+        found = analyze(path, stock=path, max_order=1, **options)
+        return found["drugs"]["x"]["game"]["pharmacies"][0]
+
+    add("Old", ["drug", "max_order"], ["x", 3])
+    assert terms()["max_order"] == 3
+    add("New", ["drug", "max_order"], ["x", "none"])
+    with pytest.raises(sg.InputError, match="choose with --stock-sheet"):
+        terms()
+    assert "max_order" not in terms(stock_sheet="new")
+
+
 def test_each_game_solves_to_the_same_equilibria(cli, file):
     out = cli("analyze", RECORDS, "--period", "month", "--stock", STOCK, "--json").out
     drugs = json.loads(out)["drugs"]

@@ -56,10 +56,11 @@ def test_files_as_people_save_them(tmp_path, encoding, newline, name):
         (TEXT.replace("old_stock = 6", "old_stock = "), "not valid TOML"),
         ('{"pharmacies": [], "pharmacies": []}', "given twice"),
         ('{"a":' * 100_000, "nested too deeply"),
+        (TEXT + 'shortage = "fifo"', "put it above [[pharmacies]]"),
         ("", "empty"),
         ("name = 'Küçük'".encode("cp1254"), "line 1 is not valid UTF-8"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_bad_files(cli, tmp_path, content, message):
     path = tmp_path / "game"
@@ -68,6 +69,12 @@ def test_bad_files(cli, tmp_path, content, message):
     assert result.out == ""
     assert str(path) in result.err
     assert message in result.err
+
+
+def test_closed_streams_are_no_error(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr("sys.stdout", None)
+    cli("solve", SCENARIO_9, "--nfg", tmp_path / "game.nfg")
+    assert (tmp_path / "game.nfg").read_text().startswith("NFG")
 
 
 def test_solving_one_game_imports_nothing_heavy(python):

@@ -77,6 +77,14 @@ def test_solve_draws_and_exports_any_game(cli, tmp_path, example, suffix):
     assert b"<script>" not in re.sub(rb"<!--.*?-->", b"", plot.read_bytes())
 
 
+def test_letters_that_the_font_lacks_give_one_plain_warning(cli, tmp_path):
+    scenario = (EXAMPLES / "scenario9.toml").read_text().replace("Small", "\u85ac\u5c40")
+    (path := tmp_path / "game.toml").write_text(scenario, encoding="utf-8")
+    with pytest.warns(UserWarning, match="font lacks") as caught:
+        cli("solve", path, "--plot", tmp_path / "game.png")
+    assert len(caught) == 1
+
+
 def test_a_comparison_takes_only_lists_of_solutions():
     game = sg.load(EXAMPLES / "scenario9.toml")
     for groups in {"a": sg.solve(game)}, [sg.solve(game)], {"a": [game]}:

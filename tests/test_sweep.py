@@ -95,6 +95,10 @@ def test_several_bad_rows_are_reported_at_once(sweep):
     ("text", "message"),
     [
         (f"{HEADER},substitutoin\n1,1,0,1,1,0", "did you mean 'substitution'"),
+        (f"{HEADER},substitution_rate\n1,1,0,1,1,0.5", "did you mean 'substitution'"),
+        (f"{HEADER},Shortage rule\n1,1,0,1,1,FIFO", "did you mean 'shortage'"),
+        (f"{HEADER},period1_var\n1,1,0,1,1,3", "did you mean 'period1_variance'"),
+        (f"{HEADER},max_order\n1,1,0,1,1,-", "'-' is no number"),
         (f"{HEADER},old_stock_1\n1,1,0,1,1,0", "both set old_stock"),
         (f"{HEADER},old_stock\n1,1,0,1,1,0", "both set old_stock"),
         (f"{HEADER},pack_size_3\n1,1,0,1,1,1", "two pharmacies"),
@@ -105,7 +109,7 @@ def test_several_bad_rows_are_reported_at_once(sweep):
         (SCENARIO + "[grid]\nold_stock = {start = 0, stop = 5, count = 3}", "step is 2.5"),
         (SCENARIO + "[grid]\nsubstitution = {start = 0, stop = 1, step = 1e-12}", "past the limit"),
     ],
-    ids=range(10),
+    ids=range(14),
 )
 def test_refusals(sweep, text, message):
     assert message in sweep(text, status=2)
@@ -114,6 +118,13 @@ def test_refusals(sweep, text, message):
 def test_totals_and_clashing_names(sweep):
     out = sweep(f"game,{HEADER}\na,1,2,,1,1\nb,1,2,0,1,1\nTotal,2,4,0,2,2\n")
     assert out["input_game", "game"].rows() == [("a", 0), ("b", 1)]
+
+
+def test_words_for_no_stock_and_no_cap(sweep):
+    rows = "5,5, - ,9,1,none,ask\n5,5,0,9,1,NA,ask\n5,5,0,9,1,,ask"
+    out = sweep(f"{HEADER},max_order,substitution notes\n{rows}")
+    assert out["old_stock", "max_order"].unique().rows() == [(0, None)]
+    assert out.group_by("game").agg("order_1")["order_1"].n_unique() == 1
 
 
 def test_more_rows_than_a_worksheet_holds(sweep, monkeypatch):
@@ -130,15 +141,16 @@ def test_the_input_is_never_overwritten(sweep):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_leaves_the_earlier_output(tmp_path, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_an_interrupt_leaves_the_earlier_output(tmp_path, name):
+    number = getattr(signal, name)
     grid, output = tmp_path / "grid.toml", tmp_path / "out.csv"
     grid.write_text(SCENARIO + "[grid]\nperiod2_mean = { start = 1e5, stop = 1e6, count = 1e9 }")
     output.write_text("earlier")
     with subprocess.Popen(
         [sys.executable, "-m", "shelfgame", "sweep", grid, "-o", output],
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     ) as process:
         try:
             while not list(tmp_path.glob(".partial-*")) and process.poll() is None:

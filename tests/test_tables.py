@@ -119,6 +119,13 @@ def test_what_is_ambiguous_or_broken_is_refused(read, content, message):
         read_numbers(read(content), ["unit cost"], None)
 
 
+def test_prices_and_shares_as_other_locales_write_them(read):
+    sheet = read(
+        "label;unit cost\na;%60\nb;R$ 99,50\nc;Fr. 99.\u2013\nd;99,-\ne;9 \u0440\u0443\u0431.\n"
+    )
+    assert read_numbers(sheet, ["unit cost"], None)["unit cost"].to_list() == [0.6, 99.5, 99, 99, 9]
+
+
 def test_the_decimal_flag_settles_it(read):
     sheet = read("label;unit cost\na;1.234\nb;(2)\nc;3-\nd;\u22124\n")
     assert read_numbers(sheet, ["unit cost"], "comma")["unit cost"].to_list() == [1234, -2, -3, -4]

@@ -95,6 +95,43 @@ def test_a_flat_stretch_is_reported_as_one():
     assert "orders 5 to 15" in str(solution)
 
 
+def stocked_game(*pharmacies):
+    return sg.Game(
+        [
+            sg.Pharmacy(
+                (sg.Uniform(*first), sg.Uniform(*second)),
+                old_stock=stock,
+                shortage_cost=2,
+                outdate_cost=3,
+            )
+            for first, second, stock in pharmacies
+        ]
+    )
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "anarchy", "stability"),
+    [
+        (((0, 10), (10, 40), 60), ((10, 13.3), (7.3, 10.6), 100), 1, 1),
+        (((20, 30), (7.3, 17.3), 0), ((20, 30), (20, 30), 100), np.inf, 1),
+    ],
+)
+def test_a_cost_of_zero_leaves_no_residue_in_the_prices(first, second, anarchy, stability):
+    optimum = sg.joint_optimum(stocked_game(first, second))
+    assert optimum.costs == (0, 0)
+    assert (optimum.price_of_anarchy, optimum.price_of_stability) == (anarchy, stability)
+
+
+def test_a_stretch_is_shown_by_its_cheapest_end_in_either_order():
+    """The stocked pharmacy needs nothing, and by ordering nothing it sends 20 customers or more."""
+    bare, stocked = ((7.3, 12.3), (0, 10), 0), ((2.5, 5.8), (20, 23.3), 100)
+    (one,), (other,) = (
+        sg.solve(stocked_game(*p)).equilibria for p in [(bare, stocked), (stocked, bare)]
+    )
+    assert one.orders == other.orders[::-1] == (27.3, 0)
+    assert one.costs == other.costs == (0, 0)
+
+
 @pytest.mark.parametrize("unit", [1e-30, 1e-3, 1e9])
 @pytest.mark.parametrize("evaluation", ["exact", "published"])
 def test_the_unit_of_demand_does_not_matter(unit, evaluation):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import KW_ONLY, MISSING, dataclass, fields
 from typing import Any, TypeVar
 
@@ -38,7 +38,7 @@ class Pharmacy:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        first, second = _pair(self.demand, "demand must have two entries, one for each period")
+        first, second = as_pair(self.demand, "demand must have two entries, one for each period")
         demand = as_demand(first), as_demand(second)
         continuous = isinstance(demand[0], Uniform)
         if continuous != isinstance(demand[1], Uniform):
@@ -82,7 +82,7 @@ class Game:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        pair = _pair(self.pharmacies, "pharmacies must list exactly two pharmacies")
+        pair = as_pair(self.pharmacies, "pharmacies must list exactly two pharmacies")
         for pharmacy in pair:
             if not isinstance(pharmacy, Pharmacy):
                 raise InputError(f"pharmacies must hold Pharmacy objects, not {shown(pharmacy)}")
@@ -123,9 +123,10 @@ def pharmacy_names(game: Game) -> list[str]:
     return names
 
 
-def _pair(value: Any, requirement: str) -> tuple[Any, ...]:
+def as_pair(value: Any, requirement: str) -> tuple[Any, ...]:
+    """Return the two entries of an ordered collection, or refuse it with the requirement."""
     if not isinstance(value, tuple | list) and (
-        isinstance(value, str | Mapping | set) or not isinstance(value, Iterable)
+        isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable)
     ):
         raise InputError(f"{requirement}, not {shown(value)}")
     pair = tuple(value)
@@ -140,6 +141,8 @@ def _arguments(model: type[_Model], given: object, what: str) -> dict[str, Any]:
         raise InputError(f"{what} must be a table of keys and values, not {shown(given)}")
     defaults = {field.name: field.default for field in fields(model)}
     for key in given:
+        if model is Pharmacy and key in ("substitution", "overflow", "shortage"):
+            raise InputError(f"{key} belongs to the game; in TOML, put it above [[pharmacies]]")
         if key not in defaults:
             raise InputError(f"unknown key {shown(key)}; {suggestion(key, defaults)}")
     for key, default in defaults.items():

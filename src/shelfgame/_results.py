@@ -64,7 +64,7 @@ class Equilibrium(Outcome):
     Attributes:
         strict: Whether every other order is worse. If not, some order ties.
         stretch: With uniform demand, where equilibria form a continuum: each pharmacy's
-            least and greatest order in it. `orders` is then one point of it.
+            least and greatest order in it. `orders` is then its cheapest corner.
     """
 
     strict: bool
@@ -208,4 +208,7 @@ def _describe_stretch(equilibrium: Equilibrium, names: Sequence[str]) -> list[st
         f"{name} orders {number(low, 7)}" + (f" to {number(high, 7)}" if high > low else "")
         for name, (low, high) in zip(names, equilibrium.stretch, strict=True)
     ]
-    return [f"One point of a stretch of equilibria, in which {' and '.join(spans)}."]
+    return [
+        f"One end of a stretch of equilibria, in which {' and '.join(spans)}.",
+        "Costs may differ along it.",
+    ]

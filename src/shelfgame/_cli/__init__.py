@@ -7,6 +7,7 @@ import io
 import os
 import signal
 import sys
+import warnings
 
 import click
 
@@ -37,9 +38,7 @@ def app() -> None:
 
 def main() -> None:
     """Run the command line: status 2 and a short message for bad input, 130 for Ctrl-C."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so as to clean up
+    _prepare_process()
     try:
         status = app.main(prog_name="shelfgame", standalone_mode=False)
         sys.stdout.flush()
@@ -61,3 +60,16 @@ def main() -> None:
         message = f"cannot write the results: {error.strerror or error}"
     note(f"shelfgame: {message}")
     sys.exit(2)
+
+
+def _prepare_process() -> None:
+    for name in "stdout", "stderr":
+        if getattr(sys, name) is None:  # it was closed
+            setattr(sys, name, io.StringIO())
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    warnings.formatwarning = lambda message, *_, **__: f"{message}\n"
+    # Leave by an exception, which removes unfinished output. Under nohup, stay.
+    for number in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda received, _: sys.exit(128 + received))

@@ -56,6 +56,7 @@ from shelfgame._limits import FITS, OVERFLOWS, SHORTAGES
 )
 @click.option("--wide", is_flag=True, help="Every column but the date and pharmacy is a drug.")
 @table_options
+@click.option("--stock-sheet", metavar="NAME", help="The worksheet to read from --stock.")
 @json_option
 @click.option(
     "--output", "-o", type=PATH, help="Write .html, .xlsx, .csv, .tsv, .parquet or .json."

@@ -2,10 +2,12 @@
 
 import time
 from pathlib import Path
+from typing import Any
 
 import click
 
 from shelfgame._cli.common import PATH, note, progress, table_options
+from shelfgame._errors import counted
 
 
 @click.command()
@@ -34,7 +36,7 @@ def sweep(
     threads: int | None,
     scheduler: str | None,
     part_size: int,
-    **table: str | None,
+    **table: Any,
 ) -> None:
     """Solve many games, and write one row for each equilibrium.
 
@@ -54,7 +56,7 @@ def sweep(
     with progress("Solving") as advance:
         tally = run(job, advance, note)
     note(
-        f"Solved {tally.games:,} games in {time.perf_counter() - began:.2f} s; {tally.several:,} "
-        f"({tally.several / tally.games:.1%}) have several equilibria. "
-        f"Wrote {tally.rows:,} rows to {output}."
+        f"Solved {counted(tally.games, 'game')} in {time.perf_counter() - began:.2f} s; "
+        f"{tally.several:,} ({tally.several / tally.games:.1%}) with several equilibria. "
+        f"Wrote {counted(tally.rows, 'row')} to {output}."
     )

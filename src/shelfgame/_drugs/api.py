@@ -56,6 +56,7 @@ def analyze(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    stock_sheet: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Analysis:
     """Turn dispensing records into an order for every drug.
@@ -112,8 +113,9 @@ def analyze(
     unmatched, notes = list[str](), read.notes + history.notes
     if stock is not None:
         with reading(stock, "stock sheet"):
+            options = Options(encoding, decimal, stock_sheet, "--stock-sheet")
             terms, unmatched, more = read_stock(
-                stock, history.drugs, read.pharmacies, read.drug_column, Options(encoding, decimal)
+                stock, history.drugs, read.pharmacies, read.drug_column, options
             )
             notes += more
     # An assumed neighbour has the terms of the pharmacy whose records these are.

@@ -8,7 +8,7 @@ import polars as pl
 
 from shelfgame._drugs import columns, doubts
 from shelfgame._errors import InputError, listed
-from shelfgame._tables.numbers import CURRENCY, read_numbers
+from shelfgame._tables.numbers import CURRENCY, read_numbers, with_words
 from shelfgame._tables.sheet import TOTAL_WORDS, Sheet, key
 
 _NOT_DRUGS = TOTAL_WORDS | {
@@ -97,12 +97,9 @@ def _are_usable(rows: pl.DataFrame) -> pl.Series:
 
 
 def _quantities(sheet: Sheet, names: list[str], decimal: str | None) -> dict[str, pl.Series]:
-    """Return finite numbers or nulls. A dash is nothing sold, as accountants write it."""
     numbers = read_numbers(sheet, names, decimal)
-    for name, values in numbers.items():
-        if values.has_nulls() and sheet.frame[name].dtype == pl.String:
-            numbers[name] = values.set(sheet.frame[name].is_in(list("-–—")), 0.0)
-    return {name: numbers[name].set(~numbers[name].is_finite(), None) for name in names}
+    numbers = {name: with_words(numbers[name], sheet.frame[name], "quantity") for name in names}
+    return {name: values.set(~values.is_finite(), None) for name, values in numbers.items()}
 
 
 def _drug_names(sheet: Sheet, drug: str, drugs: list[str], which: pl.Series) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """The stock sheet: costs, old stock, pack size and cap, by drug or by drug and pharmacy."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
@@ -8,7 +9,7 @@ from shelfgame._drugs import columns
 from shelfgame._errors import InputError, listed, shown
 from shelfgame._solver.columns import RANGES
 from shelfgame._tables import sheet as sheets
-from shelfgame._tables.numbers import read_numbers
+from shelfgame._tables.numbers import read_numbers, with_words
 from shelfgame._tables.read import read_table
 from shelfgame._tables.sheet import Options, Sheet, key
 
@@ -20,7 +21,7 @@ _NAMES = {
     "max_order": "max(imum)?order|(order)?cap",
 }
 
-Terms = dict[str, float]
+Terms = dict[str, float | None]
 # Terms by drug and pharmacy; a pharmacy of None stands for both.
 Stock = dict[tuple[str, str | None], Terms]
 
@@ -34,9 +35,10 @@ def read_stock(
 ) -> tuple[Stock, list[str], list[str]]:
     """Return a sheet's terms, the rows that match nothing, and notes."""
 
-    def recognise(name: str) -> bool:
-        known = re.fullmatch("|".join(_NAMES.values()), name) or name == key(drug_column or "drug")
-        return bool(known) or columns.is_usual(name, ["drug", "pharmacy"])
+    def recognise(name: str) -> int:
+        if re.fullmatch("|".join(_NAMES.values()), name):
+            return 10  # so that a worksheet of terms outranks one of records
+        return name == key(drug_column or "drug") or columns.is_usual(name, ["drug", "pharmacy"])
 
     sheet = read_table(source, recognise, options)
     headers = _term_columns(sheet)
@@ -48,7 +50,10 @@ def read_stock(
     if ignored := set(sheet.frame.columns) - {drug_header, pharmacy_header, *headers.values()}:
         sheet.notes.append(f"Columns not used: {listed(sorted(ignored))}.")
     numbers = read_numbers(sheet, list(headers.values()), options.decimal)
-    cells = {h: (numbers[h].to_list(), sheet.frame[h].to_list()) for h in headers.values()}
+    cells = {
+        h: (with_words(numbers[h], sheet.frame[h], name).to_list(), sheet.frame[h].to_list())
+        for name, h in headers.items()
+    }
 
     stock: Stock = {}
     first_rows: dict[tuple[str, str | None], int] = {}
@@ -63,11 +68,13 @@ def read_stock(
         if pharmacy is not None and pharmacy not in pharmacies:
             unmatched.append(f"{sheet.place(index)}: pharmacy {pharmacy!r} is not in the game")
             continue
-        terms = {}
+        terms: Terms = {}
         for name, header in headers.items():
             number, cell = (values[index] for values in cells[header])
             try:
-                if cell is not None:
+                if name == "max_order" and number == math.inf:
+                    terms[name] = None
+                elif cell is not None:
                     terms[name] = RANGES[name].check(name, cell if number is None else number)
             except InputError as error:
                 problems.append((index, f"{sheet.place(index, header)}: {error}"))

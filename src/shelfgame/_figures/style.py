@@ -6,6 +6,7 @@ colours are Okabe and Ito's, chosen for colour-blind readers.
 
 import io
 import textwrap
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,10 @@ SUFFIXES = (".png", ".svg", ".pdf")
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = ("o", "s", "^", "D", "v", "P")
 DASHES = ("-", "--", ":", "-.")
+_NO_GLYPH = (
+    "The figure's font lacks some letters of a name; set font.family in your matplotlibrc to one "
+    "that has them."
+)
 
 
 def panels(count: int) -> tuple[Figure, list[Axes]]:
@@ -70,8 +75,12 @@ def set_title(figure: Figure, text: str) -> None:
 
 def render(figure: Figure, file_format: str) -> bytes:
     """Return a figure as the contents of a file."""
-    with mpl.rc_context({"pdf.fonttype": 42}):  # journals refuse the default Type 3 fonts
+    # Journals refuse the default Type 3 fonts.
+    with mpl.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings(record=True) as caught:
         figure.savefig(drawn := io.BytesIO(), format=file_format, dpi=200)
+    texts = (str(warning.message) for warning in caught)
+    for text in dict.fromkeys(_NO_GLYPH if text.startswith("Glyph") else text for text in texts):
+        warnings.warn(text, stacklevel=1)
     return drawn.getvalue()
 
 

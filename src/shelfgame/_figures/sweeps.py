@@ -60,12 +60,19 @@ def equilibria_map(
     cells[row, column] = counts
     positions = []
     for axis, levels in (ax.xaxis, xs), (ax.yaxis, ys):
-        numeric = levels.dtype.kind in "if"
-        positions.append(levels if numeric else np.arange(len(levels)))
-        if not numeric:
-            axis.set_ticks(positions[-1], levels, rotation=90 * (axis is ax.yaxis))
-        elif len(levels) <= 8:  # wide cells reach well beyond their values, so name just those
-            axis.set_ticks(levels, [f"{level:.4g}" for level in levels])
+        numeric, steps = levels.dtype.kind in "if", np.arange(len(levels))
+        if (
+            numeric
+            and len(levels) > 8
+            and np.allclose(np.diff(levels), levels[1] - levels[0], atol=0)
+        ):
+            positions.append(levels)
+            continue
+        # Few or uneven values get cells of one size, and ticks that name them.
+        positions.append(steps)
+        ticks = steps[:: 1 + (len(levels) - 1) // 6]
+        labels = [f"{level:.5g}" if numeric else level for level in levels[ticks]]
+        axis.set_ticks(ticks, labels, rotation=90 * (axis is ax.yaxis and not numeric))
     colours = ListedColormap(list(_SHADES.values()))
     ax.pcolormesh(
         *positions, cells, shading="nearest", cmap=colours, vmin=1, vmax=3, rasterized=True

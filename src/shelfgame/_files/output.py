@@ -7,14 +7,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from shelfgame._errors import InputError, listed
-from shelfgame._files.text import FilePath
+from shelfgame._files.text import FilePath, as_path
 
 Stage = Callable[[FilePath], Path]
 
 
 def check_target(path: FilePath, suffixes: Collection[str], *inputs: FilePath | None) -> str:
     """Refuse, before any work, a path that cannot take the output. Return its suffix."""
-    target = Path(path)
+    target = as_path(path)
     if suffixes and target.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {listed(suffixes)}")
     try:

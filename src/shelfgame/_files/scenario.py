@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from shelfgame._errors import InputError, located
-from shelfgame._files.text import FilePath, decode, marked_encoding, read_bytes
+from shelfgame._files.text import FilePath, as_path, decode, marked_encoding, read_bytes
 from shelfgame._game import Game
 
 _MOST_BYTES = 256 * 2**20
@@ -12,6 +12,7 @@ _MOST_BYTES = 256 * 2**20
 
 def load(path: FilePath) -> Game:
     """Read a game from a scenario file, in TOML or JSON."""
+    as_path(path)
     try:
         return Game.from_dict(read_document(path))
     except InputError as error:

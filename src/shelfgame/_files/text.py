@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from shelfgame._errors import InputError, LimitError
+from shelfgame._errors import InputError, LimitError, shown
 
 FilePath = str | os.PathLike[str]
 
@@ -20,11 +20,18 @@ _MARKS = [
 _CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1258), 932, 949, 950)] + ["gb18030"]
 
 
+def as_path(path: object) -> Path:
+    """Return a path, or refuse what is none."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a file's path, not {shown(path)}")
+    return Path(path)
+
+
 def read_bytes(path: FilePath, most: int) -> bytes:
     """Return a file's contents, refusing one of more than `most` bytes."""
     too_large = LimitError(f"the file is larger than the limit of {most // 2**20:,} MiB")
     try:
-        with Path(path).open("rb") as file:
+        with as_path(path).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             if size > most:
                 raise too_large

@@ -1,4 +1,5 @@
 from array import array
+from threading import Event
 from typing import Literal, TypeAlias, final
 
 import numpy as np
@@ -51,7 +52,9 @@ class Tables:
 class Batch:
     """Games in columns, in the order of `shelfgame._solver.columns.Columns`."""
 
-    def __init__(self, columns: tuple[NDArray[np.generic], ...]) -> None: ...
+    def __init__(self, columns: tuple[NDArray[np.generic], ...], cancel: Event) -> None:
+        """Once `cancel` is set, `run` gives up the game in hand."""
+
     def run(
         self, start: int, stop: int, out: tuple[NDArray[np.generic], ...]
     ) -> tuple[int, int, Literal["large", "full"] | None]:

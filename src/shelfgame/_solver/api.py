@@ -9,7 +9,7 @@ from typing import Any
 from shelfgame import _limits as limits
 from shelfgame._demand import Poisson
 from shelfgame._errors import InputError, LimitError, shown
-from shelfgame._game import Game, is_continuous
+from shelfgame._game import Game, as_pair, is_continuous
 from shelfgame._kernel import plain
 from shelfgame._limits import Evaluation
 from shelfgame._results import Equilibrium, Outcome, Solution
@@ -50,9 +50,7 @@ def solution_of(costs: Costs, evaluation: Evaluation) -> Solution:
 def evaluate(game: Game, orders: Iterable[float], evaluation: Evaluation = "exact") -> Outcome:
     """Work out the expected figures, and the regrets, at one order for each pharmacy."""
     costs = costs_of(game, evaluation)
-    given = list(orders) if isinstance(orders, Iterable) else []
-    if len(given) != len(game.pharmacies):
-        raise InputError(f"orders must hold one order for each pharmacy, not {shown(orders)}")
+    given = as_pair(orders, "orders must list one order for each pharmacy")
     checked = tuple(check_order(game, i, order) for i, order in enumerate(given))
     return outcome_of(costs, checked)
 

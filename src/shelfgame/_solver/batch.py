@@ -113,10 +113,10 @@ def solve_many(
 
 def solve_span(columns: Columns, start: int, stop: int, cancel: Event) -> Rows:
     """Solve the games from `start` up to `stop` on this thread."""
-    rows = _run(plain.Batch(columns), start, stop, cancel)
+    rows = _run(plain.Batch(columns, cancel), start, stop, cancel)
     skipped = np.flatnonzero(np.bincount(rows[0] - start, minlength=stop - start) == 0) + start
     if len(skipped) and not cancel.is_set():
-        batch = deep.Batch(tuple(column[skipped] for column in columns))
+        batch = deep.Batch(tuple(column[skipped] for column in columns), cancel)
         try:
             game, *figures = _run(batch, 0, len(skipped), cancel)
         except Unsolved as refusal:

@@ -48,7 +48,12 @@ def pair_spans(costs: Costs, spans: list[list[Span]]) -> list[Found]:
             total += max(gap - costs.accuracy, 0)
         return total
 
-    corner = {pair: min(product(*pair), key=miss) for pair in product(*spans)}
+    def rank(orders: tuple[float, ...]) -> tuple[float, ...]:
+        """Of a stretch's ends take the cheapest, whichever pharmacy is listed first."""
+        total = sum(costs.figures(i, orders[i], orders[1 - i])[0] for i in (0, 1))
+        return miss(orders), float(f"{total:.7g}"), sum(orders)
+
+    corner = {pair: min(sorted(set(product(*pair))), key=rank) for pair in product(*spans)}
     matches = {
         min((pair for pair in corner if pair[i] == span), key=lambda pair: miss(corner[pair]))
         for i in (0, 1)

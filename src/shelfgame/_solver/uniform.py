@@ -69,7 +69,15 @@ class UniformCosts(Costs):
         )
 
     def figures(self, i: int, order: float, rival: float) -> tuple[float, float, float]:
-        return self._curve(i, rival).figures(order)
+        """Return the figures, with 0 for one that vanishes within the orders' accuracy."""
+        curve, own, margin = self._curve(i, rival), self.game.pharmacies[i], self.accuracy
+        _, shortages, outdates = curve.figures(order)
+        if 0 < shortages <= margin and not curve.figures(order + margin)[1]:
+            shortages = 0.0
+        if 0 < outdates <= 2 * margin:
+            lower = self._curve(i, max(rival - margin, 0)).figures(max(order - margin, 0))
+            outdates = outdates if lower[2] else 0.0
+        return own.shortage_cost * shortages + own.outdate_cost * outdates, shortages, outdates
 
     def best_response(self, i: int, rival: float) -> tuple[float, float]:
         return self._curve(i, rival).best_response(self._tops[i], self._step)
@@ -122,7 +130,7 @@ class UniformCosts(Costs):
         raise LimitError(f"proving the joint optimum needs more than {_MOST_BOXES:,} boxes")
 
     def _total(self, orders: Orders) -> float:
-        return sum(self.figures(i, orders[i], orders[1 - i])[0] for i in (0, 1))
+        return sum(self._curve(i, orders[1 - i]).figures(orders[i])[0] for i in (0, 1))
 
     def _bound(self, box: tuple[Span, ...]) -> tuple[float, list[float], list[Orders]]:
         """Return a lower bound on total cost in the box, each side's slack, and points to try.

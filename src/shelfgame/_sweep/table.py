@@ -14,7 +14,7 @@ from shelfgame._errors import InputError, listed, shown
 from shelfgame._solver import columns as rules
 from shelfgame._sweep.source import PARAMETERS, RESULT_COLUMNS, Arrays, Source
 from shelfgame._tables import sheet as sheets
-from shelfgame._tables.numbers import read_numbers
+from shelfgame._tables.numbers import read_numbers, with_words
 from shelfgame._tables.read import read_table
 from shelfgame._tables.sheet import Options, Sheet, key
 
@@ -58,6 +58,9 @@ def read_games(source: object, options: Options) -> tuple[TableSource, list[str]
     headers = _find_columns(sheet)
     numeric = list(dict.fromkeys(h for (name, _), h in headers.items() if name in rules.RANGES))
     numbers = read_numbers(sheet, numeric, options.decimal)
+    for (name, _), header in headers.items():
+        if header in numbers:
+            numbers[header] = with_words(numbers[header], sheet.frame[header], name)
     if _ends_in_totals(sheet, numbers):
         sheet.notes.append(f"Row {sheet.rows[-1]} holds totals, and was left out.")
         sheet = sheet.where(sheet.rows != sheet.rows[-1])
@@ -86,24 +89,45 @@ def _find_columns(sheet: Sheet) -> Headers:
             if (earlier := headers.setdefault((name, i), header)) != header:
                 raise InputError(f"the columns {earlier!r} and {header!r} both set {name}")
     for header in others:
-        stem = key(header).rstrip("0123456789")
-        if stem != key(header) and _BY_KEY.get(stem) in rules.PER_PHARMACY:
-            raise InputError(f"column {header!r}: a game has two pharmacies, numbered 1 and 2")
-        # A misspelt column would be carried through while its default was used.
-        for near in get_close_matches(key(header), _BY_KEY, n=1, cutoff=0.88):
-            name, pharmacies = PARAMETERS[_BY_KEY[near]]
-            if (name, pharmacies[0]) not in headers and not stem.startswith("shortages"):
-                raise InputError(
-                    f"column {header!r}: did you mean {_BY_KEY[near]!r}? If not, rename it"
-                )
+        _refuse_lookalike(sheet.frame[header], headers)
     for name in _REQUIRED:
         if missing := [f"{name}_{i + 1}" for i in (0, 1) if (name, i) not in headers]:
             wanted = missing[0] if len(missing) == 1 else f"{name} (or {' and '.join(missing)})"
             found = listed(map(shown, sheet.frame.columns))
             raise InputError(f"there is no column {wanted}; the columns are {found}")
     if others:
-        sheet.notes.append(f"Carried through: {listed(others)}.")
+        unset = sorted({"old_stock", "substitution"} - {name for name, _ in headers})
+        defaults = " and ".join(f"{name} is {rules.DEFAULTS[name]:g}" for name in unset)
+        sheet.notes.append(
+            f"Carried through: {listed(others)}." + f" With no column, {defaults}." * bool(unset)
+        )
     return headers
+
+
+def _refuse_lookalike(cells: pl.Series, headers: Headers) -> None:
+    """Refuse a column that would be carried through while the default of its parameter was used."""
+    header, stem = cells.name, key(cells.name).rstrip("0123456789")
+    if stem != key(header) and _BY_KEY.get(stem) in rules.PER_PHARMACY:
+        raise InputError(f"column {header!r}: a game has two pharmacies, numbered 1 and 2")
+    near = [_BY_KEY[k] for k in get_close_matches(key(header), _BY_KEY, n=1, cutoff=0.88)]
+    # A longer or shorter name counts only if its cells would fit, unlike "old stock notes".
+    near += [
+        name
+        for name in (*rules.RANGES, *rules.WORDS)
+        if (key(name) in stem or (len(stem) > 8 and key(name).startswith(stem)))
+        and _would_fit(cells, name)
+    ]
+    for spelling in near:
+        name, pharmacies = PARAMETERS[spelling]
+        if any((name, i) not in headers for i in pharmacies) and not stem.startswith("shortages"):
+            raise InputError(f"column {header!r}: did you mean {spelling!r}? If not, rename it")
+
+
+def _would_fit(cells: pl.Series, name: str) -> bool:
+    if cells.dtype != pl.String and not cells.dtype.is_numeric():
+        return False
+    pattern = "|".join(rules.WORDS.get(name, [r"[\d.,% ]+"]))
+    return bool(cells.count()) and cells.cast(pl.String).str.contains(f"(?i)^({pattern})$").all()
 
 
 def _ends_in_totals(sheet: Sheet, numbers: dict[str, pl.Series]) -> bool:

@@ -1,5 +1,6 @@
 """Numbers as people write them, with one decimal mark for the whole table."""
 
+import math
 from collections.abc import Sequence
 
 import polars as pl
@@ -9,7 +10,17 @@ from shelfgame._limits import check_word
 from shelfgame._tables.sheet import PADDING, Sheet
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the other one
-CURRENCY = r"\p{Sc}|\b(?:USD|EUR|GBP|CHF|CAD|AUD|SEK|NOK|DKK|PLN|TRY|INR|TL|kr|Rs|zł)\b\.?"
+CURRENCY = (
+    r"(?:\b[A-Z]{1,2})?\$|\p{Sc}"
+    r"|\b(?:USD|EUR|GBP|CHF|CAD|AUD|SEK|NOK|DKK|PLN|TRY|INR|TL|Fr|Ft|Kč|kr|lei|Rs|zł|\u0440\u0443\u0431)\b\.?"
+)
+# Words for a number, which are clear only in some columns: a dash in a column of caps is not.
+_DASH = rf"^(?:{CURRENCY})?\s*[-–—]\s*(?:{CURRENCY})?$", 0.0
+_WORDS = {
+    "quantity": _DASH,
+    "old_stock": _DASH,
+    "max_order": (r"(?i)^(?:none|null|n/?a|no cap|unlimited)$", math.inf),
+}
 
 
 def read_numbers(sheet: Sheet, names: Sequence[str], decimal: str | None) -> dict[str, pl.Series]:
@@ -46,6 +57,14 @@ def read_numbers(sheet: Sheet, names: Sequence[str], decimal: str | None) -> dic
     return numbers
 
 
+def with_words(numbers: pl.Series, cells: pl.Series, role: str) -> pl.Series:
+    """Put in the number for which words stand in a column of this role, such as "old_stock"."""
+    words = _WORDS.get(role)
+    if words and numbers.has_nulls() and cells.dtype == pl.String:
+        return numbers.set(cells.str.contains(words[0]).fill_null(False), words[1])
+    return numbers
+
+
 def _parse(mark: str) -> pl.Expr:
     decimal, other = _MARKS[mark]
     text = (
@@ -54,6 +73,8 @@ def _parse(mark: str) -> pl.Expr:
         .str.replace_all("[−–]", "-")
         .str.replace_all(CURRENCY, "")
         .str.strip_chars(PADDING)
+        .str.replace(r"(\d)[.,]--?$", "$1")  # a price in whole units, like 99.-
+        .str.replace(r"^%\s*(.*)$", "${1}%")
         .str.replace(r"^\((.*)\)$|^([^-]*)-$", "-${1}${2}")  # as accountants write negatives
     )
     grouped = rf"[1-9]\d{{0,2}}(?:[{other} '’]\d{{2,3}})*[{other} '’]\d{{3}}"

@@ -17,8 +17,8 @@ TOTAL_WORDS = {
     *("summe", "gesamt", "toplam", "totale"),
 }
 
-# Tells whether a column name, as a `key`, is one that the caller is looking for.
-Recognise = Callable[[str], bool]
+# Scores a column name, as a `key`: 0 or False unless the caller is looking for it.
+Recognise = Callable[[str], int]
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    sheet_flag: str = "--sheet"
 
 
 @dataclass

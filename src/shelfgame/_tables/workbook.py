@@ -42,7 +42,7 @@ def read_workbook(data: bytes, recognise: Recognise, options: Options) -> Sheet:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            worksheet = _choose(book.worksheets, recognise, options.sheet)
+            worksheet = _choose(book.worksheets, recognise, options)
             rows = list(_rows(worksheet))
         with worksheet._get_source() as source:
             xml = source.read()
@@ -82,8 +82,8 @@ def _position(place: bytes) -> tuple[int, int]:
     return row - 1, column - 1
 
 
-def _choose(worksheets: list[Any], recognise: Recognise, name: str | None) -> Any:
-    if name is not None:
+def _choose(worksheets: list[Any], recognise: Recognise, options: Options) -> Any:
+    if (name := options.sheet) is not None:
         for worksheet in worksheets:
             if worksheet.title.casefold() == name.casefold():
                 return worksheet
@@ -102,7 +102,9 @@ def _choose(worksheets: list[Any], recognise: Recognise, name: str | None) -> An
     best = [w for w, rank in zip(worksheets, ranks, strict=True) if rank[0] == max(ranks)[0] > 0]
     if len(best) > 1:
         titles = listed(repr(worksheet.title) for worksheet in best)
-        raise InputError(f"the worksheets {titles} each hold such a table; choose with --sheet")
+        raise InputError(
+            f"the worksheets {titles} each hold such a table; choose with {options.sheet_flag}"
+        )
     return worksheets[ranks.index(max(ranks))]
 
 
