@@ -7,6 +7,7 @@ them down, so one crossing is found once and a flat stretch is found whole.
 """
 
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise, product
 
 from shelfgame._solver.costs import Costs, Found
@@ -16,6 +17,7 @@ Span = tuple[float, float]
 
 def find_spans(verdict: Callable[[float], int], top: float, cells: int, step: float) -> list[Span]:
     """Return the runs of orders in [0, top] that lie between those too low and too high."""
+    verdict = cache(verdict)  # a run's two edges are sought along nearly the same path
     grid = [top * (k / cells) for k in range(cells + 1)]
     # Less than nothing is too low, and more than the top too high.
     points = [(0.0, -1), *((order, verdict(order)) for order in grid), (top, 1)]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, cast
 
 from shelfgame._demand import Uniform
@@ -44,13 +44,14 @@ class UniformCosts(Costs):
             for load, pharmacy in zip(self._loads, game.pharmacies, strict=True)
         ]
         self._tops = [self._top(pharmacy) for pharmacy in game.pharmacies]
+        self._curve = lru_cache(4096)(self._make_curve)  # boxes share their edges and centres
 
     def _top(self, pharmacy: Pharmacy) -> float:
         # Beyond all demand together, one more unit saves nothing and surely expires.
         cap = math.inf if pharmacy.max_order is None else pharmacy.max_order
         return min(cap, self._size) if pharmacy.outdate_cost else cap
 
-    def _curve(self, i: int, rival: float) -> Curve:
+    def _make_curve(self, i: int, rival: float) -> Curve:
         overflow = [(w, start - rival, a, b) for w, start, a, b in self._loads[1 - i]]
         nobody, lowest = tails(overflow, 0)[0], 0.0
         if self._published:  # weights a case by its chance of overflow, but takes all of it
@@ -87,8 +88,8 @@ class UniformCosts(Costs):
 
     def _verdict(self, i: int, order: float) -> int:
         least, greatest = self.best_response(1 - i, order)
-        signs = {self._curve(i, reply).slope(order) for reply in {least, greatest}}
-        return signs.pop() if len(signs) == 1 else 0
+        sign = self._curve(i, least).slope(order)
+        return sign if least == greatest or sign == self._curve(i, greatest).slope(order) else 0
 
     def _tidy(self, i: int, span: Span) -> Span:
         """Round away the digits below the accuracy, and with them any span that narrow."""
@@ -123,6 +124,8 @@ class UniformCosts(Costs):
             for half in (low, (low + high) / 2), ((low + high) / 2, high):
                 part = (half, box[1]) if i == 0 else (box[0], half)
                 bound, slack, candidates = self._bound(part)
+                if bound >= best:
+                    continue
                 for candidate in candidates:
                     if (total := self._total(candidate)) < best * (1 - 1e-15):
                         best, orders = total, candidate
@@ -144,7 +147,7 @@ class UniformCosts(Costs):
         replies, monotone, middle, gradient, bend = [], 0.0, 0.0, [0.0, 0.0], [0.0, 0.0]
         for i, j in (0, 1), (1, 0):
             curve = self._curve(i, box[j][0])
-            replies.append(max(curve.best_response(box[i][1], self._step)[0], box[i][0]))
+            replies.append(self._best_within(curve, *box[i]))
             monotone += curve.figures(replies[i])[0]
             curve = self._curve(i, centre[j])
             own, cross = curve.gradient(centre[i])
@@ -157,6 +160,11 @@ class UniformCosts(Costs):
         radii = [(high - low) / 2 for low, high in box]
         slack = [(abs(gradient[i]) + bend[i] * radii[i] / 2) * radii[i] for i in (0, 1)]
         return max(monotone, middle - sum(slack)), slack, [centre, tuple(replies)]
+
+    def _best_within(self, curve: Curve, low: float, high: float) -> float:
+        if curve.slope(low) >= 0:
+            return low
+        return high if curve.slope(high) < 0 else curve.best_response(high, self._step)[0]
 
 
 def _greatest_density(part: Part, low: float, high: float) -> float:
