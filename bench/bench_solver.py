@@ -1,5 +1,7 @@
 """The solver beside the NumPy yardstick and its peers."""
 
+import hashlib
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib.util import find_spec
 from itertools import pairwise
@@ -119,11 +121,17 @@ def batches(report: Report) -> None:
     def many(**options: Any) -> partial[sg.BatchSolution]:
         return partial(sg.solve_many, **games, **{"threads": 1} | options)
 
-    slow, one, two = best_times(yardstick, many(), many(threads=2), rounds=11)
+    def hashing(threads: int) -> None:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(hashlib.sha512, [bytes(2**24)] * 16))
+
+    controls = partial(hashing, 1), partial(hashing, 2)
+    slow, one, two, *hashed = best_times(yardstick, many(), many(threads=2), *controls, rounds=11)
     report.ratio(
         "per game: yardstick / solve_many on one thread", slow / sample, one / count, least=200
     )
     report.ratio("one thread / two", one, two, least=1.7 if usable_cpus() > 1 else 0)
+    report.ratio("  the same for hashing, which shows what the cores give", *hashed)
     rules = {
         "substitution 0.6": many(substitution=0.6),
         "binomial overflow at 0.6": many(substitution=0.6, overflow="binomial"),
