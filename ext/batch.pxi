@@ -47,15 +47,13 @@ cdef class Batch:
         self.out_game, self.out_orders, self.out_costs, self.out_shortages, self.out_outdates = out
         self.rows = 0
         cdef Py_ssize_t g = start, group_start = start, group_stop = start
-        cdef double work = 0
         with nogil:
-            while g < stop and work < PAUSE_WORK:
+            while g < stop:
                 if g == group_stop:
                     group_start, group_stop = g, self.fill_group(g, min(stop, g + MOST_GROUP))
                 self.solve(g, self.lane[g - group_start])
                 if self.game.status != FINE:
                     break
-                work += self.game.work
                 g += 1
         self.watch.pass_on()
         if self.game.status == NO_MEMORY:

@@ -187,6 +187,9 @@ cdef class Curve:
         cdef double outdates = (
             self.left_over(2, order, self.nobody) - self.left_over(2, 0, self.nobody)
         )
+        return self.priced(shortages, outdates)
+
+    cpdef tuple priced(self, double shortages, double outdates):
         return self.shortage_cost * shortages + self.outdate_cost * outdates, shortages, outdates
 
     def gradient(self, double order):

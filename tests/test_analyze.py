@@ -104,12 +104,8 @@ def test_the_bootstrap_is_seeded_and_firmer_with_more_history():
 
 
 def test_one_period_claims_no_firmness():
-    assert (
-        analyze(weekly({"x": ([1, 2, 3], [3, 4, 5])}), period="3w", bootstrap=9)["drugs"]["x"][
-            "firmness"
-        ]
-        is None
-    )
+    found = analyze(weekly({"x": ([1, 2, 3], [3, 4, 5])}), period="3w", bootstrap=9)
+    assert found["drugs"]["x"]["firmness"] is None
 
 
 def test_the_stock_sheet(file):

@@ -129,7 +129,7 @@ def test_dates_and_numbers(texts, date_format):
     frame = pl.DataFrame({"x": texts}, schema={"x": pl.String})
     sheet = Sheet(frame, pl.Series(range(len(texts))), separator=";")
     with suppress(sg.InputError):
-        assert len(read_numbers(sheet, ["x"], None)["x"]) == len(texts)
+        assert len(read_numbers(sheet, {"x": "cost"}, None)["x"]) == len(texts)
     with suppress(sg.InputError):
         assert len(read_dates(sheet, "x", date_format)[0]) == len(texts)
 

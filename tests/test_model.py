@@ -33,6 +33,7 @@ def pharmacy(demand=None, **changes):
         (lambda: sg.Table([]), "sum to 1, not 0"),
         (lambda: sg.Table([1.5, -0.5]), r"probabilities\[0\] .* 1.5"),
         (lambda: sg.Table({0: 1}), "list of numbers"),
+        (lambda: sg.Table(frozenset([0.3, 0.7])), "list of numbers"),
         (lambda: sg.Uniform(2, 2), "high must exceed low"),
         (lambda: pharmacy(old_stock=1.5), "old_stock must be a whole number .* 1.5"),
         (lambda: pharmacy(pack_size=0), "pack_size .* not 0"),

@@ -74,7 +74,7 @@ def test_tables_as_people_save_them(read, content):
     sheet = read(content)
     label, cost, note = sheet.frame.columns
     assert sheet.frame[label].to_list() == ["0071", "0072"]
-    assert read_numbers(sheet, [cost], None)[cost].to_list() == [1234.5, 0.25]
+    assert read_numbers(sheet, {cost: "cost"}, None)[cost].to_list() == [1234.5, 0.25]
     assert sheet.frame[note].to_list() == ["Café", None]
 
 
@@ -116,20 +116,31 @@ def test_a_code_page_is_never_guessed_silently(read, name, page):
 )
 def test_what_is_ambiguous_or_broken_is_refused(read, content, message):
     with pytest.raises(sg.InputError, match=message):
-        read_numbers(read(content), ["unit cost"], None)
+        read_numbers(read(content), {"unit cost": "cost"}, None)
 
 
 def test_prices_and_shares_as_other_locales_write_them(read):
     sheet = read(
         "label;unit cost\na;%60\nb;R$ 99,50\nc;Fr. 99.\u2013\nd;99,-\ne;9 \u0440\u0443\u0431.\n"
     )
-    assert read_numbers(sheet, ["unit cost"], None)["unit cost"].to_list() == [0.6, 99.5, 99, 99, 9]
+    assert read_numbers(sheet, {"unit cost": "cost"}, None)["unit cost"].to_list() == [
+        0.6,
+        99.5,
+        99,
+        99,
+        9,
+    ]
 
 
 def test_the_decimal_flag_settles_it(read):
     sheet = read("label;unit cost\na;1.234\nb;(2)\nc;3-\nd;\u22124\n")
-    assert read_numbers(sheet, ["unit cost"], "comma")["unit cost"].to_list() == [1234, -2, -3, -4]
-    assert read_numbers(sheet, ["unit cost"], "point")["unit cost"][0] == 1.234
+    assert read_numbers(sheet, {"unit cost": "cost"}, "comma")["unit cost"].to_list() == [
+        1234,
+        -2,
+        -3,
+        -4,
+    ]
+    assert read_numbers(sheet, {"unit cost": "cost"}, "point")["unit cost"][0] == 1.234
 
 
 def test_a_workbook_s_formats_and_errors_are_seen(read):
@@ -152,7 +163,7 @@ def test_merged_cells_and_formulas_without_results_are_not_blanks(read):
 def test_excel_s_text_wrapper_and_currency_codes(read):
     sheet = read('label;unit cost\n="0071";30 TL\n"=""0072""";EUR 5\n=A1;2,5 kr.\n')
     assert sheet.frame["label"].to_list() == ["0071", "0072", "=A1"]
-    assert read_numbers(sheet, ["unit cost"], None)["unit cost"].to_list() == [30, 5, 2.5]
+    assert read_numbers(sheet, {"unit cost": "cost"}, None)["unit cost"].to_list() == [30, 5, 2.5]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -68,7 +68,7 @@ class Table:
     probabilities: Sequence[float]
 
     def __post_init__(self) -> None:
-        given: object = self.probabilities
+        given: Any = self.probabilities
         labels = getattr(given, "index", None)  # a pandas Series, as from `value_counts`
         if isinstance(labels, Iterable) and any(n != label for n, label in enumerate(labels)):
             raise InputError(
@@ -76,7 +76,7 @@ class Table:
                 "use series.reindex(range(series.index.max() + 1), fill_value=0)"
             )
         given = given.tolist() if hasattr(given, "tolist") else given
-        if isinstance(given, str | bytes | Mapping | set) or not isinstance(given, Iterable):
+        if not limits.is_listing(given):
             raise InputError(f"probabilities must be a list of numbers, not {shown(given)}")
         values = tuple(given)
         if len(values) > limits.MOST_PROBABILITIES:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, dataclass, fields
 from typing import Any, TypeVar
 
@@ -125,9 +125,7 @@ def pharmacy_names(game: Game) -> list[str]:
 
 def as_pair(value: Any, requirement: str) -> tuple[Any, ...]:
     """Return the two entries of an ordered collection, or refuse it with the requirement."""
-    if not isinstance(value, tuple | list) and (
-        isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable)
-    ):
+    if not limits.is_listing(value):
         raise InputError(f"{requirement}, not {shown(value)}")
     pair = tuple(value)
     if len(pair) != 2:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
@@ -97,6 +98,13 @@ def dispersion_refusal(name: str, variance: float) -> LimitError:
     """Return the error for a variance that is too many times its mean."""
     return LimitError(
         f"{name} is {variance!r}, past the limit of {MOST_DISPERSION:,} times the mean"
+    )
+
+
+def is_listing(value: object) -> bool:
+    """Tell whether a value gives entries in an order, as text, mappings and sets do not."""
+    return isinstance(value, tuple | list) or (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
     )
 
 

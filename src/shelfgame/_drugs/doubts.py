@@ -19,11 +19,13 @@ def is_total(label: str) -> bool:
     return bool(re.match(_TOTAL, label))
 
 
-def named_totals(cells: pl.Series) -> pl.Series:
-    """Tell which cells hold just a word for a total."""
-    if cells.dtype != pl.String:
-        return pl.repeat(False, len(cells), eager=True)
-    return cells.str.contains(_TOTAL).fill_null(False)
+def named_totals(sheet: Sheet, *names: str | None) -> pl.Series:
+    """Tell which rows hold just a word for a total in one of these columns."""
+    found = pl.repeat(False, sheet.frame.height, eager=True)
+    for name in filter(None, names):
+        if sheet.frame[name].dtype == pl.String:
+            found |= sheet.frame[name].str.contains(_TOTAL).fill_null(False)
+    return found
 
 
 def subtotals(drugs: list[str], rows: pl.DataFrame) -> pl.Series:

@@ -54,7 +54,7 @@ def read_records(
     named = {key(name) for name in given.values() if name}
     sheet = read_table(source, lambda name: name in named or columns.is_usual(name), options)
     date, pharmacy, drug, quantity = _find_columns(sheet, given, wide)
-    totals = doubts.named_totals(sheet.frame[date]) | doubts.named_totals(sheet.frame[drug or date])
+    totals = doubts.named_totals(sheet, date, drug)
     sheet = sheet.where(~totals)
     if sheet.frame.is_empty():
         raise InputError("the table holds only totals")

@@ -8,7 +8,7 @@ import polars as pl
 
 from shelfgame._drugs import columns, doubts
 from shelfgame._errors import InputError, listed
-from shelfgame._tables.numbers import CURRENCY, read_numbers, with_words
+from shelfgame._tables.numbers import CURRENCY, read_numbers
 from shelfgame._tables.sheet import TOTAL_WORDS, Sheet, key
 
 _NOT_DRUGS = TOTAL_WORDS | {
@@ -97,9 +97,8 @@ def _are_usable(rows: pl.DataFrame) -> pl.Series:
 
 
 def _quantities(sheet: Sheet, names: list[str], decimal: str | None) -> dict[str, pl.Series]:
-    numbers = read_numbers(sheet, names, decimal)
-    numbers = {name: with_words(numbers[name], sheet.frame[name], "quantity") for name in names}
-    return {name: values.set(~values.is_finite(), None) for name, values in numbers.items()}
+    numbers = read_numbers(sheet, dict.fromkeys(names, "quantity"), decimal)
+    return {name: numbers[name].set(~numbers[name].is_finite(), None) for name in names}
 
 
 def _drug_names(sheet: Sheet, drug: str, drugs: list[str], which: pl.Series) -> dict[str, str]:

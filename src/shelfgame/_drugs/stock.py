@@ -9,7 +9,7 @@ from shelfgame._drugs import columns
 from shelfgame._errors import InputError, listed, shown
 from shelfgame._solver.columns import RANGES
 from shelfgame._tables import sheet as sheets
-from shelfgame._tables.numbers import read_numbers, with_words
+from shelfgame._tables.numbers import read_numbers
 from shelfgame._tables.read import read_table
 from shelfgame._tables.sheet import Options, Sheet, key
 
@@ -49,11 +49,8 @@ def read_stock(
     pharmacy_header, named_pharmacies = _best_labels(sheet, "pharmacy", pharmacies, None)
     if ignored := set(sheet.frame.columns) - {drug_header, pharmacy_header, *headers.values()}:
         sheet.notes.append(f"Columns not used: {listed(sorted(ignored))}.")
-    numbers = read_numbers(sheet, list(headers.values()), options.decimal)
-    cells = {
-        h: (with_words(numbers[h], sheet.frame[h], name).to_list(), sheet.frame[h].to_list())
-        for name, h in headers.items()
-    }
+    numbers = read_numbers(sheet, {h: name for name, h in headers.items()}, options.decimal)
+    cells = {h: (numbers[h].to_list(), sheet.frame[h].to_list()) for h in headers.values()}
 
     stock: Stock = {}
     first_rows: dict[tuple[str, str | None], int] = {}

@@ -31,7 +31,7 @@ def read_bytes(path: FilePath, most: int) -> bytes:
     """Return a file's contents, refusing one of more than `most` bytes."""
     too_large = LimitError(f"the file is larger than the limit of {most // 2**20:,} MiB")
     try:
-        with as_path(path).open("rb") as file:
+        with Path(path).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             if size > most:
                 raise too_large

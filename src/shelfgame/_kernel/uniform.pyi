@@ -35,5 +35,8 @@ class Curve:
     def figures(self, order: float) -> tuple[float, float, float]:
         """Return the expected cost, shortages and outdates."""
 
+    def priced(self, shortages: float, outdates: float) -> tuple[float, float, float]:
+        """Return these figures with their cost in front."""
+
     def gradient(self, order: float) -> tuple[float, float]:
         """Return the exact evaluation's derivatives in its own and the rival's order."""

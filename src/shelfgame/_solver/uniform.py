@@ -71,14 +71,14 @@ class UniformCosts(Costs):
 
     def figures(self, i: int, order: float, rival: float) -> tuple[float, float, float]:
         """Return the figures, with 0 for one that vanishes within the orders' accuracy."""
-        curve, own, margin = self._curve(i, rival), self.game.pharmacies[i], self.accuracy
+        curve, margin = self._curve(i, rival), self.accuracy
         _, shortages, outdates = curve.figures(order)
         if 0 < shortages <= margin and not curve.figures(order + margin)[1]:
             shortages = 0.0
         if 0 < outdates <= 2 * margin:
             lower = self._curve(i, max(rival - margin, 0)).figures(max(order - margin, 0))
             outdates = outdates if lower[2] else 0.0
-        return own.shortage_cost * shortages + own.outdate_cost * outdates, shortages, outdates
+        return curve.priced(shortages, outdates)
 
     def best_response(self, i: int, rival: float) -> tuple[float, float]:
         return self._curve(i, rival).best_response(self._tops[i], self._step)

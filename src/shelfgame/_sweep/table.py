@@ -14,7 +14,7 @@ from shelfgame._errors import InputError, listed, shown
 from shelfgame._solver import columns as rules
 from shelfgame._sweep.source import PARAMETERS, RESULT_COLUMNS, Arrays, Source
 from shelfgame._tables import sheet as sheets
-from shelfgame._tables.numbers import read_numbers, with_words
+from shelfgame._tables.numbers import read_numbers
 from shelfgame._tables.read import read_table
 from shelfgame._tables.sheet import Options, Sheet, key
 
@@ -56,11 +56,8 @@ def read_games(source: object, options: Options) -> tuple[TableSource, list[str]
     """Read and check a whole table. Return its games, and notes for the user."""
     sheet = read_table(source, _BY_KEY.__contains__, options)
     headers = _find_columns(sheet)
-    numeric = list(dict.fromkeys(h for (name, _), h in headers.items() if name in rules.RANGES))
+    numeric = {header: name for (name, _), header in headers.items() if name in rules.RANGES}
     numbers = read_numbers(sheet, numeric, options.decimal)
-    for (name, _), header in headers.items():
-        if header in numbers:
-            numbers[header] = with_words(numbers[header], sheet.frame[header], name)
     if _ends_in_totals(sheet, numbers):
         sheet.notes.append(f"Row {sheet.rows[-1]} holds totals, and was left out.")
         sheet = sheet.where(sheet.rows != sheet.rows[-1])

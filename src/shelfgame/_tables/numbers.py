@@ -1,7 +1,7 @@
 """Numbers as people write them, with one decimal mark for the whole table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import polars as pl
 
@@ -23,15 +23,18 @@ _WORDS = {
 }
 
 
-def read_numbers(sheet: Sheet, names: Sequence[str], decimal: str | None) -> dict[str, pl.Series]:
+def read_numbers(
+    sheet: Sheet, roles: Mapping[str, str], decimal: str | None
+) -> dict[str, pl.Series]:
     """Return the columns as floats, with null for a cell that is empty or no number.
 
+    `roles` names the columns, and says what each holds, such as "old_stock".
     1,234 is read only once `decimal`, or some other cell, shows which mark is the decimal one.
     """
     if decimal is not None:
         check_word("--decimal", decimal, tuple(_MARKS))
     numbers, texts = {}, {}
-    for name in names:
+    for name in roles:
         column = sheet.frame[name]
         if column.dtype.is_numeric() or column.dtype == pl.Null:
             # By way of text, so that a 32-bit 0.6 stays 0.6.
@@ -53,15 +56,9 @@ def read_numbers(sheet: Sheet, names: Sequence[str], decimal: str | None) -> dic
         values = readings[decimal or _settle_mark(sheet, texts, readings)]
         for name, text in texts.items():
             read = text.replace_strict(readings["text"], values, default=None).cast(pl.Float64)
+            if words := _WORDS.get(roles[name]):
+                read = read.set(text.str.contains(words[0]).fill_null(False), words[1])
             numbers[name] = sheet.typed[name].fill_null(read) if name in sheet.typed else read
-    return numbers
-
-
-def with_words(numbers: pl.Series, cells: pl.Series, role: str) -> pl.Series:
-    """Put in the number for which words stand in a column of this role, such as "old_stock"."""
-    words = _WORDS.get(role)
-    if words and numbers.has_nulls() and cells.dtype == pl.String:
-        return numbers.set(cells.str.contains(words[0]).fill_null(False), words[1])
     return numbers
 
 

@@ -59,19 +59,20 @@ def read_workbook(data: bytes, recognise: Recognise, options: Options) -> Sheet:
         raise InputError("the file holds no table")
     at = sheets.find_header(texts, recognise)
     columns = [list(column[1:]) for column in zip_longest(*rows[at:], fillvalue=_EMPTY)]
-    filled = False
-    for (top, left), (bottom, _) in merged:
-        if at < top < min(bottom, len(rows)) and left < len(columns):
-            span = slice(top - at - 1, bottom - at)
-            covered = columns[left][span]
-            columns[left][span], filled = covered[:1] * len(covered), True
+    spans = [
+        (columns[left], slice(top - at - 1, bottom - at))
+        for (top, left), (bottom, _) in merged
+        if at < top < min(bottom, len(rows)) and left < len(columns)
+    ]
+    for entries, span in spans:
+        entries[span] = [entries[span.start]] * len(entries[span])
     cells = pl.DataFrame(
         pl.Series(str(n), [text for text, _ in column], pl.String)
         for n, column in enumerate(columns)
     )
     typed = [pl.Series([number for _, number in column], dtype=pl.Float64) for column in columns]
     sheet = sheets.assemble(texts[at], cells, at + 2, typed)
-    if filled:
+    if spans:
         sheet.notes.append("A cell that is merged over several rows counts in each of them.")
     return sheet
 
