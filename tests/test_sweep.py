@@ -4,13 +4,17 @@ import signal
 import subprocess
 import sys
 import time
+from itertools import pairwise
 
+import numpy as np
 import polars as pl
 import pytest
 from games import EXAMPLES, as_arrays, orders_of, random_game, thesis_game
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from polars.testing import assert_frame_equal
 
 import shelfgame as sg
+from shelfgame._figures.sweeps import equilibria_map
 from shelfgame._tables import write
 
 SCENARIO = (EXAMPLES / "scenario9.toml").read_text()
@@ -76,6 +80,15 @@ def test_a_swept_poisson_mean_stays_poisson(sweep):
 def test_plots(sweep, tmp_path, axes):
     sweep(f"{SCENARIO}[grid]\n{axes}", "--plot", tmp_path / "plot.svg")
     assert axes.split()[0] in (tmp_path / "plot.svg").read_text()
+
+
+def test_long_tick_labels_of_a_map_stay_apart():
+    costs = np.array([0.001234, 0.012345, 0.12345, 1.2345, 6, 123450])
+    figure = equilibria_map(["outdate_cost", "old_stock"], [costs, np.zeros(6)], np.ones(6))
+    FigureCanvasAgg(figure).draw()
+    boxes = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
+    assert len(boxes) >= 3
+    assert all(left.x1 < right.x0 for left, right in pairwise(boxes))
 
 
 def test_several_bad_rows_are_reported_at_once(sweep):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from shelfgame._figures import style
 
 _SHADES = {"One equilibrium": "#F2F2F2", "Two": "#E69F00", "Three or more": "#00456B"}
+_AXIS_LETTERS = 36  # that fit side by side along an axis
 
 
 def orders_figure(
@@ -70,9 +71,11 @@ def equilibria_map(
             continue
         # Few or uneven values get cells of one size, and ticks that name them.
         positions.append(steps)
-        ticks = steps[:: 1 + (len(levels) - 1) // 6]
-        labels = [f"{level:.5g}" if numeric else level for level in levels[ticks]]
-        axis.set_ticks(ticks, labels, rotation=90 * (axis is ax.yaxis and not numeric))
+        labels = [f"{level:.5g}" if numeric else level for level in levels]
+        most = min(6, _AXIS_LETTERS // (max(map(len, labels)) + 1))
+        every = 1 + (len(levels) - 1) // most
+        rotation = 90 * (axis is ax.yaxis and not numeric)
+        axis.set_ticks(steps[::every], labels[::every], rotation=rotation)
     colours = ListedColormap(list(_SHADES.values()))
     ax.pcolormesh(
         *positions, cells, shading="nearest", cmap=colours, vmin=1, vmax=3, rasterized=True
