@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard ext/*)
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard ext/*/*)
 
 .PHONY: run test lint bench wheel-check sanitize
 
@@ -17,7 +17,7 @@ test: $(VENV)/.tools
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(abspath $(BIN)):$$PATH" cython-lint ext/*.pyx ext/*.pxi
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint ext/*/*.pyx ext/*/*.pxi
 	$(BIN)/mypy
 
 bench: $(VENV)/.tools

@@ -40,12 +40,15 @@ def builds_for_x86() -> bool:
     ) and "arm64" not in os.environ.get("ARCHFLAGS", "")
 
 
-names = ["baseline", "deep", "uniform"] + (["avx2"] if builds_for_x86() else [])
-included = sorted(path.as_posix() for path in Path("ext").iterdir() if path.suffix != ".pyx")
-extensions = [
-    Extension(f"shelfgame._kernel.{name}", [f"ext/{name}.pyx"], ["ext"], depends=included)
-    for name in names
-]
+def extension(source: Path) -> Extension:
+    """Describe the module built from a .pyx file, which includes the other files beside it."""
+    included = sorted(p.as_posix() for p in source.parent.iterdir() if p.suffix != ".pyx")
+    name, folder = f"shelfgame._kernel.{source.stem}", source.parent.as_posix()
+    return Extension(name, [source.as_posix()], [folder], depends=included)
+
+
+sources = sorted(Path("ext").glob("*/*.pyx"))
+extensions = [extension(s) for s in sources if builds_for_x86() or not s.stem.endswith("avx2")]
 
 setup(
     cmdclass={"build_ext": BuildKernel},

@@ -15,6 +15,8 @@ NO_LIMIT: int  # as a cap, none; as the rival's order, one that never runs out
 TIE_TOLERANCE: float
 
 def has_avx2() -> bool: ...
+def demand_masses(given: KernelDemand, depth: int) -> tuple[int, list[float]]:
+    """Return the least demand kept, and the masses from it on, with tails cut at 2**-depth."""
 
 @final
 class Tables:

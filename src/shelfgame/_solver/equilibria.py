@@ -6,7 +6,7 @@ i's cost (-1), leave it as it is (0), or raise it or break the cap (1)? Two fact
 1. Cost is convex in the own order: the slope never falls as the order rises.
 2. A rival who orders more sends fewer customers: the slope never falls as `rival` rises.
 
-ext/search.pxi takes the same steps, compiled, for `solve_many`.
+ext/game/search.pxi takes the same steps, compiled, for `solve_many`.
 """
 
 from bisect import bisect_left

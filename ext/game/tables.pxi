@@ -6,6 +6,33 @@ DEPTHS = tuple([FIRST_DEPTH << k for k in range(0, 16, 2) if FIRST_DEPTH << k <=
 NO_LIMIT = UNBOUNDED
 
 
+cdef int read_demand(Demand* demand, tuple given) except -1:
+    """Describe a demand. A table is not copied, so `given` must outlive its use."""
+    cdef const double[::1] table
+    if len(given) == 2:
+        set_moments(demand, given[0], given[1])
+    else:
+        table, demand.least, demand.most = given
+        demand.table, demand.table_length = &table[0], table.shape[0]
+    return 0
+
+
+def demand_masses(tuple given, int depth):
+    cdef Demand demand
+    cdef Watch watch = Watch()
+    cdef Game* game = new_game(watch)
+    cdef Window window = Window(NULL, 0, 0, 0)
+    try:
+        read_demand(&demand, given)
+        game.cut = power_of_half(depth)
+        if not masses(game, &demand, &window):
+            raise MemoryError if game.status == NO_MEMORY else TooLarge
+        return window.lo, [lower(window.at[k]) for k in range(window.hi - window.lo + 1)]
+    finally:
+        free(window.at)
+        free_game(game)
+
+
 @cython.final
 cdef class Tables:
     """Both pharmacies' tables at one depth. The stub file documents the methods."""
@@ -15,8 +42,6 @@ cdef class Tables:
 
     def __cinit__(self, tuple shelves, double substitution, bint binomial, bint fifo, int depth):
         cdef Shelf* shelf
-        cdef Demand* demand
-        cdef const double[::1] table
         cdef int i, period
         self.watch = Watch()
         self.game = new_game(self.watch)
@@ -27,12 +52,7 @@ cdef class Tables:
                 demands, shelf.stock, shelf.pack, shelf.cap, shelf.shortage_cost, shelf.outdate_cost
             ) = shelves[i]
             for period in range(2):
-                demand = &shelf.demand[period]
-                if len(demands[period]) == 2:
-                    set_moments(demand, demands[period][0], demands[period][1])
-                else:  # the table is read by `tabulate` alone, while `shelves` is alive
-                    table, demand.least, demand.most = demands[period]
-                    demand.table, demand.table_length = &table[0], table.shape[0]
+                read_demand(&shelf.demand[period], demands[period])
         with nogil:
             tabulate(self.game, depth)
         self.check()
