@@ -1,1 +1,1 @@
-"""From dispensing records to orders: read, count, fit, solve, report."""
+"""The public calls that lead from records to reports, each through the four steps."""

@@ -5,11 +5,11 @@ from typing import Any
 
 import polars as pl
 
-from shelfgame._drugs import reports
-from shelfgame._drugs.findings import Findings
+from shelfgame._advice.findings import Findings
 from shelfgame._files.output import check_target, staged
 from shelfgame._files.text import FilePath
 from shelfgame._layout import Displayed, Layout
+from shelfgame._reports import analysis as reports
 from shelfgame._results import Solution
 from shelfgame._tables.write import WRITERS
 
@@ -43,7 +43,7 @@ class Analysis(Displayed):
         suffix = check_target(path, SUFFIXES)
         with staged() as stage:
             if suffix == ".html":
-                from shelfgame._drugs.page import write_drug_page
+                from shelfgame._reports.page import write_drug_page
 
                 write_drug_page(stage(path), self._findings)
             elif suffix == ".json":

@@ -1,28 +1,23 @@
 """`analyze`: the steps from records to orders, in order."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from shelfgame import _limits as limits
-from shelfgame._drugs import counting, fitting
+from shelfgame._advice.analyze import check_costs, solve_drugs
+from shelfgame._advice.bootstrap import draw_resamples
+from shelfgame._advice.findings import Findings
 from shelfgame._drugs.analysis import Analysis
-from shelfgame._drugs.bootstrap import draw_resamples, firmness
-from shelfgame._drugs.findings import Drug, Findings
-from shelfgame._drugs.orders import plan
-from shelfgame._drugs.records import Records, read_records
-from shelfgame._drugs.stock import Stock, Terms, read_stock, terms_for
-from shelfgame._errors import InputError, listed, located, shown
-from shelfgame._game import Game, Pharmacy
+from shelfgame._errors import InputError, shown
 from shelfgame._limits import Fit, Overflow, Shortage
+from shelfgame._records.options import Reading
+from shelfgame._records.read import read_history
+from shelfgame._records.stock import Stock, read_stock, terms_for
 from shelfgame._solver.columns import RANGES
 from shelfgame._tables.read import reading
 from shelfgame._tables.sheet import Options
 
-_ASSUMED = "Neighbour (assumed)"
 _RESAMPLES = limits.Range(0, 10_000, whole=True, limit=True)
 _SCALE = limits.Range(0, 1_000_000, limit=True)
 
@@ -72,8 +67,8 @@ def analyze(
         stock: The stock sheet, as a path or a frame. The next five arguments are its fallback.
         progress: Called with the number of drugs done, and their total.
     """
-    length, fit = counting.parse_period(period), limits.check_word("fit", fit, limits.FITS)
-    window = counting.parse_day("--from", start), counting.parse_day("--to", end, last=True)
+    options = Reading.among(locals())
+    fit = limits.check_word("fit", fit, limits.FITS)
     given = {
         "shortage_cost": shortage_cost,
         "outdate_cost": outdate_cost,
@@ -93,59 +88,42 @@ def analyze(
     scale = _SCALE.check("rival_scale", rival_scale) if own_only else None
     wanted = _check_pharmacies(pharmacies, own_only)
 
-    with reading(records, "records"):
-        read = read_records(
-            records,
-            {
-                "date": date_column,
-                "pharmacy": pharmacy_column,
-                "drug": drug_column,
-                "quantity": quantity_column,
-            },
-            wanted,
-            own_only=own_only,
-            wide=wide,
-            date_format=date_format,
-            options=Options(encoding, decimal, sheet),
-        )
-        history = counting.count(read, length, *window)
+    history = read_history(records, replace(options, pharmacies=wanted), 1 if own_only else 2)
     terms: Stock = {}
-    unmatched, notes = list[str](), read.notes + history.notes
+    unmatched, notes = list[str](), list(history.account.notes)
     if stock is not None:
         with reading(stock, "stock sheet"):
-            options = Options(encoding, decimal, stock_sheet, "--stock-sheet")
+            table = Options(encoding, decimal, stock_sheet, "--stock-sheet")
             terms, unmatched, more = read_stock(
-                stock, history.drugs, read.pharmacies, read.drug_column, options
+                stock, history.drugs, history.sites, history.account.drug_column, table
             )
             notes += more
     # An assumed neighbour has the terms of the pharmacy whose records these are.
-    owners = (read.pharmacies * 2)[:2]
+    owners = (history.sites * 2)[:2]
     all_terms = [[terms_for(terms, fallback, drug, p) for p in owners] for drug in history.drugs]
-    _check_costs(history.drugs, all_terms, unmatched)
+    check_costs(history.drugs, all_terms, unmatched)
 
     if history.counts.shape[-1] == 1:
         bootstrap = 0  # every resample would agree, and claim a firmness that is not there
     resamples = draw_resamples(history.counts.shape[-1], bootstrap, seed)
     drugs = []
-    for drug in _solve_drugs(read, history, all_terms, rules, scale, fit, resamples):
+    for drug in solve_drugs(history, all_terms, rules, scale, fit, resamples):
         drugs.append(drug)
         if progress:
             progress(len(drugs), len(history.drugs))
     drugs.sort(key=lambda drug: -drug.at_stake)
-    rows = {"used": history.used_rows, "outside_window": history.outside_rows, **read.left_out}
-    rows["total"] = sum(rows.values())
     findings = Findings(
         drugs=drugs,
         rival_scale=scale,
-        period=str(length),
+        period=str(history.period),
         first=history.first,
         last=history.last,
         fit=fit,
         bootstrap=bootstrap,
         seed=seed,
-        rows=rows,
-        unreadable=read.problems,
-        doubts=read.sales.cautions,
+        rows=history.account.rows,
+        unreadable=history.account.unreadable,
+        doubts=history.account.cautions,
         unmatched_stock_rows=unmatched,
         notes=notes,
     )
@@ -163,63 +141,3 @@ def _check_pharmacies(pharmacies: Sequence[str] | None, own_only: bool) -> list[
             f"name two different pharmacies, or one with --rival-scale, not {shown(names)}"
         )
     return names
-
-
-def _check_costs(drugs: list[str], all_terms: list[list[Terms]], unmatched: list[str]) -> None:
-    for cost in "shortage_cost", "outdate_cost":
-        lacking = [
-            repr(drug)
-            for drug, pair in zip(drugs, all_terms, strict=True)
-            if any(cost not in terms for terms in pair)
-        ]
-        if lacking:
-            raise InputError(
-                f"there is no {cost} for {listed(lacking, 10)}; give it in a stock sheet "
-                f"(--stock), or give --{cost.replace('_', '-')}"
-                + "".join(f"\n  stock sheet, {row}" for row in unmatched[:8])
-            )
-
-
-def _solve_drugs(
-    records: Records,
-    history: counting.History,
-    all_terms: list[list[Any]],
-    rules: dict[str, Any],
-    scale: float | None,
-    fit: Fit,
-    resamples: NDArray[np.int64],
-) -> Iterator[Drug]:
-    # An assumed neighbour is like K pharmacies of one's own kind: K times the mean and variance.
-    counts = history.counts if scale is None else history.counts.repeat(2, axis=1)
-    scales, periods = np.array([1, 1 if scale is None else scale], float), counts.shape[-1]
-    mean, variance = counts.mean(-1), fitting.sample_variance(counts)
-    p_values = fitting.dispersion_p_value(mean, variance, periods).tolist()
-    fitted = (fitting.fitted_variance(mean, variance, periods, fit) * scales).tolist()
-    means, variances = (mean * scales).tolist(), (variance * scales).tolist()
-    names = [*records.pharmacies, _ASSUMED][:2]
-    flags = fitting.warnings(history.counts, names)
-    for d, code in enumerate(history.drugs):
-        if code in records.sales.mixed:
-            flags[d].insert(0, ("several_products", records.sales.mixed[code]))
-        try:
-            demands = [
-                fitting.empirical(counts[d, i] * scales[i])
-                if fit == "empirical"
-                else fitting.parametric(means[d][i], fitted[d][i])
-                for i in (0, 1)
-            ]
-            pair = [Pharmacy((demands[i],) * 2, name=names[i], **all_terms[d][i]) for i in (0, 1)]
-            orders = plan(Game(pair, name=code, **rules))
-            firm = firmness(orders, counts[d], scales, fit, resamples) if len(resamples) else None
-        except InputError as error:
-            raise located(f"drug {code!r}", error) from None
-        statistics = means[d], variances[d], p_values[d]
-        yield Drug(
-            code,
-            records.sales.names.get(code),
-            history.counts[d],
-            *statistics,
-            flags[d],
-            orders,
-            firm,
-        )

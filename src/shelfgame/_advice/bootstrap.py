@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shelfgame._drugs import fitting
-from shelfgame._drugs.fitting import Floats
-from shelfgame._drugs.orders import Plan
+from shelfgame._advice.orders import Plan
+from shelfgame._forecast import steady
+from shelfgame._forecast.steady import Floats
 from shelfgame._game import Game
 from shelfgame._limits import Fit
 from shelfgame._solver.api import solve
@@ -42,8 +42,8 @@ def firmness(
         orders = np.array([_empirical_orders(game, each * scales[:, None]) for each in samples])
     else:
         mean = samples.mean(-1)
-        variance = fitting.fitted_variance(
-            mean, fitting.sample_variance(samples), counts.shape[1], fit
+        variance = steady.fitted_variance(
+            mean, steady.sample_variance(samples), counts.shape[1], fit
         )
         orders = _parametric_orders(game, mean * scales, variance * scales)
     same = (orders == plan.best.equilibrium.orders).mean(axis=0)
@@ -53,7 +53,7 @@ def firmness(
 
 def _empirical_orders(game: Game, counts: Floats) -> tuple[float, ...]:
     pharmacies = [
-        replace(pharmacy, demand=(fitting.empirical(history),) * 2)
+        replace(pharmacy, demand=(steady.empirical(history),) * 2)
         for pharmacy, history in zip(game.pharmacies, counts, strict=True)
     ]
     return solve(replace(game, pharmacies=pharmacies)).cheapest[0].orders

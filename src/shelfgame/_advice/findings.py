@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
-from shelfgame._drugs.bootstrap import Firmness
-from shelfgame._drugs.fitting import DISPERSION_LEVEL, Floats
-from shelfgame._drugs.orders import Plan
+from shelfgame._advice.bootstrap import Firmness
+from shelfgame._advice.orders import Plan
 from shelfgame._errors import counted
+from shelfgame._forecast.steady import DISPERSION_LEVEL, Floats
 from shelfgame._game import pharmacy_names
 from shelfgame._layout import numbers
 from shelfgame._limits import Fit

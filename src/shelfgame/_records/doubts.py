@@ -4,8 +4,8 @@ import re
 
 import polars as pl
 
-from shelfgame._drugs import columns
 from shelfgame._errors import listed, shown
+from shelfgame._records import columns
 from shelfgame._tables.sheet import TOTAL_WORDS, Sheet, key
 
 # SUM is left alone: it is as likely to be the code of sumatriptan.

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from shelfgame._drugs import columns, doubts
-from shelfgame._drugs.sales import Sales, read_long, read_wide
 from shelfgame._errors import InputError, listed, shown
+from shelfgame._records import columns, doubts
+from shelfgame._records.sales import Sales, read_long, read_wide
 from shelfgame._tables.dates import looks_like_a_date, read_dates
 from shelfgame._tables.read import read_table
 from shelfgame._tables.sheet import MOST_PROBLEMS, Options, Sheet, key
@@ -45,7 +45,7 @@ def read_records(
     given: Mapping[str, str | None],
     wanted: Sequence[str] | None,
     *,
-    own_only: bool,
+    sites: int | None,
     wide: bool,
     date_format: str | None,
     options: Options,
@@ -60,7 +60,7 @@ def read_records(
         raise InputError("the table holds only totals")
 
     days, monthly = read_dates(sheet, date, date_format)
-    names, who = _choose_pharmacies(sheet, pharmacy, wanted, own_only, days)
+    names, who = _choose_pharmacies(sheet, pharmacy, wanted, sites, days)
     stamps = pl.DataFrame({"day": days, "pharmacy": who})
     if drug and quantity:
         sales = read_long(sheet, stamps, drug, quantity, options.decimal)
@@ -124,9 +124,14 @@ def _find_columns(
 
 
 def _choose_pharmacies(
-    sheet: Sheet, column: str | None, wanted: Sequence[str] | None, own_only: bool, days: pl.Series
+    sheet: Sheet,
+    column: str | None,
+    wanted: Sequence[str] | None,
+    sites: int | None,
+    days: pl.Series,
 ) -> tuple[list[str], pl.Series]:
     """Return the names, and for each row an index among them: -1 for others, null for none."""
+    own_only = sites != 2
     if column is None:
         if not own_only:
             error = columns.missing_column(sheet, "pharmacy")
@@ -144,7 +149,7 @@ def _choose_pharmacies(
             raise InputError(
                 f"the records are all of {wanted[0]!r}; assume a neighbour with --rival-scale K"
             )
-        if len(wanted) != (1 if own_only else 2):
+        if sites and len(wanted) != sites:
             flag = "yours with --pharmacy NAME" if own_only else "two with --pharmacies A B"
             raise InputError(
                 f"there are {len(wanted):,} pharmacies; choose {flag} from {listed(wanted, 300)}"

@@ -10,8 +10,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from shelfgame._drugs.records import Records
 from shelfgame._errors import InputError, LimitError, counted, shown
+from shelfgame._records.records import Records
 
 _MOST_COUNTS = 50_000_000
 _WORDS = {"day": "1d", "week": "1w", "month": "1m"}
@@ -35,13 +35,12 @@ class Period:
 
 
 @dataclass(frozen=True)
-class History:
-    """`counts[drug, pharmacy, period]`, over the days from `first` to `last`."""
+class Counts:
+    """`counts[drug, pharmacy, period]`, over the periods between the `edges`."""
 
     drugs: list[str]
     counts: NDArray[np.float64]
-    first: date
-    last: date
+    edges: NDArray[Any]
     used_rows: int
     outside_rows: int
     notes: list[str]
@@ -68,12 +67,12 @@ def parse_day(flag: str, value: date | str | None, *, last: bool = False) -> Day
     raise InputError(f"{flag} must be a date like 2024-01-31, not {shown(value)}")
 
 
-def count(records: Records, period: Period, start: Day, end: Day) -> History:
+def count(records: Records, period: Period, start: Day, end: Day, *, common: bool) -> Counts:
     """Sum the records over the whole periods of the window."""
     notes: list[str] = []
     spacing = _spacing(records)
     _check_period(period, spacing, notes)
-    first, last = _common_span(records, spacing)
+    first, last = _span(records, spacing, common)
     opens, closes = first if start is None else start, last if end is None else end
     if start is None and period.months:  # the first whole calendar month
         opens = _next_month(opens - _DAY)
@@ -116,11 +115,10 @@ def count(records: Records, period: Period, start: Day, end: Day) -> History:
     used = int(((records.row_days >= edges[0]) & (records.row_days < edges[-1])).sum())
     if start is None and end is None and 4 * used < 3 * len(records.row_days):
         notes.append("Over a quarter of the rows lie outside the window; --from and --to move it.")
-    return History(
+    return Counts(
         [name for name, there in zip(records.sales.drugs, present, strict=True) if there],
         np.maximum(counts.round(9), 0),  # so that a return cancels its sale to the last digit
-        edges[0].item(),
-        (edges[-1] - _DAY).item(),
+        edges,
         used,
         len(records.row_days) - used,
         notes,
@@ -164,10 +162,11 @@ def _check_period(period: Period, spacing: Period, notes: list[str]) -> None:
         )
 
 
-def _common_span(records: Records, spacing: Period) -> tuple[Day, Day]:
-    """Return the first and last day that every pharmacy's records cover."""
+def _span(records: Records, spacing: Period, common: bool) -> tuple[Day, Day]:
+    """Return the first and last day that the records cover; if `common`, every pharmacy's."""
     spans = records.sales.entries.group_by("pharmacy").agg(first=pl.min("day"), last=pl.max("day"))
-    first, last = spans["first"].to_numpy().max(), spans["last"].to_numpy().min()
+    firsts, lasts = spans["first"].to_numpy(), spans["last"].to_numpy()
+    first, last = (firsts.max(), lasts.min()) if common else (firsts.min(), lasts.max())
     if not spacing.months:
         return first, last + (spacing.length - 1) * _DAY
     return first.astype("M8[M]").astype("M8[D]"), _next_month(last, spacing.length) - _DAY

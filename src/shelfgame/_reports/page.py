@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from shelfgame._advice.findings import LIMITS, Drug, Findings
 from shelfgame._demand import Demand, NegativeBinomial, Table
-from shelfgame._drugs import reports
-from shelfgame._drugs.findings import LIMITS, Drug, Findings
 from shelfgame._pages import write_page
+from shelfgame._reports import analysis as reports
 
 _HEIGHT = 100  # of a chart's own coordinates
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
-from shelfgame._drugs import columns
 from shelfgame._errors import InputError, listed, shown
+from shelfgame._records import columns
 from shelfgame._solver.columns import RANGES
 from shelfgame._tables import sheet as sheets
 from shelfgame._tables.numbers import read_numbers

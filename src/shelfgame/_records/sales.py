@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from shelfgame._drugs import columns, doubts
 from shelfgame._errors import InputError, listed
+from shelfgame._records import columns, doubts
 from shelfgame._tables.numbers import CURRENCY, read_numbers
 from shelfgame._tables.sheet import TOTAL_WORDS, Sheet, key
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from shelfgame._drugs.findings import LIMITS, Drug, Findings
+from shelfgame._advice.findings import LIMITS, Drug, Findings
 from shelfgame._layout import Layout
 
 _MOST_SHOWN = 50

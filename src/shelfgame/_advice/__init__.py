@@ -1,0 +1,1 @@
+"""From demand, terms and stock to findings. It knows no columns, encodings or HTML."""
