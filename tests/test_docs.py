@@ -48,7 +48,7 @@ def test_command_examples(cli, page):
 
 
 def test_the_scenario_and_the_grid():
-    text = "".join(blocks(ROOT / "docs" / "files.md", "toml"))
+    text = "".join(blocks(ROOT / "docs" / page, "toml")[0] for page in ("files.md", "sweeps.md"))
     scenario = tomllib.loads(text)
     game = sg.Game.from_dict({key: scenario[key] for key in scenario.keys() - {"grid"}})
     assert game.pharmacies[1].max_order == 20

@@ -33,6 +33,13 @@ else:
         "ResponseCurve": "_solver.curves",
         "best_responses": "_solver.curves",
         "cost_tables": "_solver.curves",
+        "MixedEquilibrium": "_solver.mixed",
+        "mixed_equilibria": "_solver.mixed",
+        "Shelf": "_shelf",
+        "BestLevel": "_policy.results",
+        "Policy": "_policy.results",
+        "best_level": "_policy.api",
+        "optimal_policy": "_policy.api",
     }
 
     def __getattr__(name: str) -> object:
