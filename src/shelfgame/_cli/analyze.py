@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from shelfgame._cli.common import PATH, json_option, note, print_json, progress, table_options
+from shelfgame._cli.common import PATH, json_option, note, print_json, progress
+from shelfgame._cli.reading import reading_options
 from shelfgame._errors import InputError
 from shelfgame._limits import FITS, OVERFLOWS, SHORTAGES
 
 
 @click.command()
-@click.argument("records", type=PATH)
 @click.option(
     "--period",
     metavar="week|month|<N>d",
@@ -23,8 +23,6 @@ from shelfgame._limits import FITS, OVERFLOWS, SHORTAGES
     "--rival-scale", type=float, metavar="K", help="Assume a neighbour with K times your demand."
 )
 @click.option("--pharmacy", metavar="NAME", help="With --rival-scale: yours, if there are several.")
-@click.option("--from", "start", metavar="DATE", help="The first day, from which periods count.")
-@click.option("--to", "end", metavar="DATE", help="The last day, inclusive.")
 @click.option("--stock", type=PATH, help="A sheet of the next five by drug; they are its fallback.")
 @click.option("--shortage-cost", type=float, help="The cost of each unit short.")
 @click.option("--outdate-cost", type=float, help="The cost of each unit that expires.")
@@ -47,15 +45,7 @@ from shelfgame._limits import FITS, OVERFLOWS, SHORTAGES
 @click.option("--fit", type=click.Choice(FITS), default="auto", help="Auto chooses by a test.")
 @click.option("--bootstrap", default=200, help="Resamples that test each order; 0 for none.")
 @click.option("--seed", default=0, help="For the resamples.")
-@click.option("--date-column", metavar="NAME", help="This and the next three: for unusual names.")
-@click.option("--pharmacy-column", metavar="NAME")
-@click.option("--drug-column", metavar="NAME")
-@click.option("--quantity-column", metavar="NAME")
-@click.option(
-    "--date-format", metavar="FORMAT", help="Like DD/MM/YYYY, %m%d%Y, day-first or excel."
-)
-@click.option("--wide", is_flag=True, help="Every column but the date and pharmacy is a drug.")
-@table_options
+@reading_options
 @click.option("--stock-sheet", metavar="NAME", help="The worksheet to read from --stock.")
 @json_option
 @click.option(
@@ -64,8 +54,8 @@ from shelfgame._limits import FITS, OVERFLOWS, SHORTAGES
 def analyze(pharmacy: str | None, json: bool, output: Path | None, **arguments: Any) -> None:
     """Turn dispensing records into an order for every drug.
 
-    RECORDS is a CSV, xlsx or Parquet table of date, pharmacy, drug and quantity, or with a
-    date and a column for each drug.
+    RECORDS is one or more tables (CSV, workbook or Parquet) of date, pharmacy, drug and
+    quantity, or with a column for each drug or for each date.
 
     A period is half the usable shelf life: an order placed now keeps for two periods, and
     old stock for one.
@@ -83,7 +73,7 @@ def analyze(pharmacy: str | None, json: bool, output: Path | None, **arguments: 
             raise InputError("give either --pharmacies or --pharmacy")
         arguments["pharmacies"] = [pharmacy]
     if output:
-        check_target(output, analysis.SUFFIXES, arguments["records"], arguments["stock"])
+        check_target(output, analysis.SUFFIXES, *arguments["records"], arguments["stock"])
     with progress("Solving") as advance:
         result = api.analyze(**arguments, progress=advance)
     findings = result._findings

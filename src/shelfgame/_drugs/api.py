@@ -1,6 +1,6 @@
 """`analyze`: the steps from records to orders, in order."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -53,19 +53,21 @@ def analyze(
     sheet: str | None = None,
     stock_sheet: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    where: Mapping[str, object] | None = None,
 ) -> Analysis:
     """Turn dispensing records into an order for every drug.
 
     The arguments are the flags of `shelfgame analyze`, which docs/drugs.md describes.
 
     Args:
-        records: A path, or a Polars or pandas frame.
+        records: A path, a Polars or pandas frame, or a list of them.
         period: Half the usable shelf life: "week", "month", or like "10d", "2w" or "6m".
         pharmacies: The two to compare; with `rival_scale`, a list of one.
         rival_scale: Assume a neighbour with this many times the demand.
         start, end: The window (`--from` and `--to`), both inclusive.
         stock: The stock sheet, as a path or a frame. The next five arguments are its fallback.
         progress: Called with the number of drugs done, and their total.
+        where: Count only the rows with this value, or one of these values, in each column.
     """
     options = Reading.among(locals())
     fit = limits.check_word("fit", fit, limits.FITS)

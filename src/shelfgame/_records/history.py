@@ -40,6 +40,7 @@ class History:
         edges: The first day of each period, and the day after the last.
         names: Each drug's name, where the records have one beside its code.
         flags: What is doubtful in a drug's records, each as a kind and a sentence.
+        numbered: Whether the periods were numbers, so that the dates are only stand-ins.
     """
 
     drugs: list[str]
@@ -51,6 +52,7 @@ class History:
     names: dict[str, str]
     flags: dict[str, list[tuple[str, str]]]
     account: Account
+    numbered: bool = False
 
     @property
     def first(self) -> date:
@@ -63,6 +65,10 @@ class History:
         """The last day of the window."""
         day: date = (self.edges[-1] - np.timedelta64(1, "D")).item()
         return day
+
+    def label(self, period: int) -> str:
+        """Name a period, counted from 0, as reports show it."""
+        return str(self.edges[period])
 
     def until(self, periods: int) -> "History":
         """Return the counts as they stood after so many periods, with nothing learnt later."""

@@ -17,9 +17,10 @@ def read_history(source: object, options: Reading, sites: Literal[1, 2] | None) 
     period = counting.parse_period(options.period)
     start = counting.parse_day("--from", options.start)
     end = counting.parse_day("--to", options.end, last=True)
-    with reading(source, "records"):
+    sources = list(source) if isinstance(source, list | tuple) and source else [source]
+    with reading(sources[0] if len(sources) == 1 else None, "records"):
         read = read_records(
-            source,
+            sources,
             {
                 "date": options.date_column,
                 "pharmacy": options.pharmacy_column,
@@ -28,6 +29,7 @@ def read_history(source: object, options: Reading, sites: Literal[1, 2] | None) 
             },
             options.pharmacies,
             sites=sites,
+            where=options.where,
             wide=options.wide,
             date_format=options.date_format,
             options=Options(options.encoding, options.decimal, options.sheet),

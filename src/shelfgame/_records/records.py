@@ -1,7 +1,9 @@
 """Dispensing records, long or wide, reduced to those of the pharmacies in the game."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
+from os import PathLike
 
 import numpy as np
 import polars as pl
@@ -10,9 +12,11 @@ from numpy.typing import NDArray
 from shelfgame._errors import InputError, listed, shown
 from shelfgame._records import columns, doubts
 from shelfgame._records.sales import Sales, read_long, read_wide
+from shelfgame._records.where import choose_rows
 from shelfgame._tables.dates import looks_like_a_date, read_dates
-from shelfgame._tables.read import read_table
+from shelfgame._tables.read import read_table, reading
 from shelfgame._tables.sheet import MOST_PROBLEMS, Options, Sheet, key
+from shelfgame._tables.stack import stack
 
 _OWN = "Own pharmacy"
 
@@ -41,18 +45,27 @@ class Records:
 
 
 def read_records(
-    source: object,
+    sources: Sequence[object],
     given: Mapping[str, str | None],
     wanted: Sequence[str] | None,
     *,
     sites: int | None,
+    where: object,
     wide: bool,
     date_format: str | None,
     options: Options,
 ) -> Records:
     """Read records. `given` has the column that the user named for each role, or None."""
     named = {key(name) for name in given.values() if name}
-    sheet = read_table(source, lambda name: name in named or columns.is_usual(name), options)
+    parts = {}
+    for n, source in enumerate(sources):
+        name = str(source) if isinstance(source, str | PathLike) else f"frame {n + 1}"
+        with reading(source, name) if len(sources) > 1 else nullcontext():
+            parts[name] = read_table(source, lambda k: k in named or columns.is_usual(k), options)
+    sheet, left_out = stack(parts), {}
+    if where is not None:
+        chosen, _ = choose_rows(sheet, where)
+        sheet, left_out = sheet.where(chosen), {"not_chosen": int((~chosen).sum())}
     date, pharmacy, drug, quantity = _find_columns(sheet, given, wide)
     totals = doubts.named_totals(sheet, date, drug)
     sheet = sheet.where(~totals)
@@ -90,6 +103,7 @@ def read_records(
             "other_pharmacy": int((~ours).sum()),
             "unreadable": unreadable,
             "subtotals": int(totals.sum()) + sales.subtotals,
+            **left_out,
         },
         problems,
         sheet.notes,

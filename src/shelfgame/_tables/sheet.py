@@ -41,6 +41,7 @@ class Sheet:
         typed: For a workbook's columns, the cells that it stores as numbers.
         separator: A text file's separator.
         notes: What the reader decided, for the user to see.
+        origins: Each row's file or worksheet, where there are several.
     """
 
     frame: pl.DataFrame
@@ -48,10 +49,12 @@ class Sheet:
     typed: dict[str, pl.Series] = field(default_factory=dict)
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
+    origins: pl.Series | None = None
 
     def place(self, index: int, column: str | None = None) -> str:
         """Name a row, or a cell of it."""
-        return f"row {self.rows[index]}" + (f", column {column!r}" if column else "")
+        origin = "" if self.origins is None else f"{self.origins[index]}, "
+        return f"{origin}row {self.rows[index]}" + (f", column {column!r}" if column else "")
 
     def where(self, keep: pl.Series) -> "Sheet":
         """Return the chosen rows."""
@@ -59,7 +62,8 @@ class Sheet:
             return self
         typed = {name: values.filter(keep) for name, values in self.typed.items()}
         rows = self.rows.filter(keep)
-        return Sheet(self.frame.filter(keep), rows, typed, self.separator, self.notes)
+        origins = None if self.origins is None else self.origins.filter(keep)
+        return Sheet(self.frame.filter(keep), rows, typed, self.separator, self.notes, origins)
 
 
 def key(name: str) -> str:
