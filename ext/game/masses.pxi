@@ -112,7 +112,7 @@ cdef bint convolve(Game* game, const Window* f, const Window* g, Window* out) no
     cdef int64_t k, terms = 0, length = g.hi - g.lo + 1
     for k in range(f.hi - f.lo + 1):
         terms += less(lift(0), f.at[k])
-    if 4.0 * terms * length * <double>STEP_PRICE > MOST_WORK:
+    if 4.0 * terms * length * <double>STEP_PRICE > game.most_work:
         fail(game, TOO_LARGE)  # a game can need four of these, so refuse before the first
     if not spend(game, <double>terms * length):
         return False

@@ -80,7 +80,7 @@ cdef struct Game:
     real cut  # 2**-depth
     bint as_cut  # slopes describe the tables as they are, and never ask for deeper ones
     int64_t known  # the loads' tables are filled for orders that sum to at most this
-    double work, unwatched_work
+    double work, most_work, unwatched_work
     Status status
     void* watch
 
@@ -130,7 +130,7 @@ cdef inline bint pace(Game* game, double steps) noexcept nogil:
 cdef inline bint spend(Game* game, double steps) noexcept nogil:
     """Charge for work, and tell whether to go on."""
     game.work += steps * <double>STEP_PRICE
-    if game.work > MOST_WORK:
+    if game.work > game.most_work:
         fail(game, TOO_LARGE)
     return pace(game, steps)
 
@@ -164,7 +164,7 @@ cdef Game* new_game(Watch watch) except NULL:
     cdef Game* game = <Game*>calloc(1, sizeof(Game))
     if game == NULL:
         raise MemoryError
-    game.watch = <void*>watch
+    game.watch, game.most_work = <void*>watch, MOST_WORK
     return game
 
 

@@ -40,11 +40,14 @@ cdef class Tables:
     cdef Game* game
     cdef Watch watch
 
-    def __cinit__(self, tuple shelves, double substitution, bint binomial, bint fifo, int depth):
+    def __cinit__(
+        self, tuple shelves, double substitution, bint binomial, bint fifo, int depth, double work
+    ):
         cdef Shelf* shelf
         cdef int i, period
         self.watch = Watch()
         self.game = new_game(self.watch)
+        self.game.most_work *= work
         self.game.substitution, self.game.binomial, self.game.fifo = substitution, binomial, fifo
         for i in range(2):
             shelf = &self.game.shelf[i]

@@ -29,6 +29,7 @@ class Tables:
         binomial: bool,
         fifo: bool,
         depth: int,
+        work: float,
     ) -> None: ...
     def slope(self, i: int, order: float, rival_order: float) -> int:
         """Return the sign of what one more pack adds to i's cost; 1 at the cap."""

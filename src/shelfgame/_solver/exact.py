@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 _Answer = TypeVar("_Answer")
 
+QUICK_WORK = 0.02  # a share of the limit on work that is met within about half a second
+
 TOO_LARGE = (
     "an exact answer needs more memory or work than the limit allows, because demand is very "
     "spread out or the answer lies very deep in its tails; try counting in larger units"
@@ -33,10 +35,13 @@ TOO_LARGE = (
 
 
 class ExactCosts(Costs):
-    """The exact evaluation of a game with discrete demand."""
+    """The exact evaluation of a game with discrete demand.
 
-    def __init__(self, game: Game) -> None:
-        self.game = game
+    `work` is the share of the usual limit on work that it may use.
+    """
+
+    def __init__(self, game: Game, work: float = 1.0) -> None:
+        self.game, self._work = game, work
         self._packs = [pharmacy.pack_size for pharmacy in game.pharmacies]
         self._deeper = self._ever_deeper_tables()
         self._tables = next(self._deeper)
@@ -48,7 +53,7 @@ class ExactCosts(Costs):
         for build, depth, name in _builds(game):
             self.method = f"complete enumeration by the adjacent-point test, {name} kernel"
             try:
-                yield build(shelves, *rules, depth)
+                yield build(shelves, *rules, depth, self._work)
             except TooShallow:
                 continue
             except TooLarge:
@@ -60,7 +65,9 @@ class ExactCosts(Costs):
             try:
                 return question(self._tables)
             except TooShallow:
-                self._tables = next(self._deeper)
+                if (deeper := next(self._deeper, None)) is None:
+                    raise LimitError(TOO_LARGE) from None
+                self._tables = deeper
             except TooLarge:
                 raise LimitError(TOO_LARGE) from None
 
