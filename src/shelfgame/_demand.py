@@ -160,29 +160,64 @@ def as_demand(value: object) -> Demand:
 
 def _from_scipy(distribution: Any) -> Demand:
     import numpy as np
+    from scipy import stats
 
     family = getattr(distribution, "dist", distribution)
+    # Only a family's class says what it is: its name is the user's to set.
+    known = type(family) in map(type, (stats.poisson, stats.nbinom, stats.geom))
     least, most = distribution.support()
-    if np.ndim(least) or not least >= 0 or least % 1:
+    if np.ndim(least) or not math.isfinite(least) or least % 1 or _can_be_negative(distribution):
         raise InputError(
             "demand must be one distribution on the whole numbers from 0, "
             f"but this {family.name} starts at {shown(least)}"
         )
-    if least == 0 and family.name in ("poisson", "nbinom", "geom"):
-        mean, variance = distribution.stats("mv")
-        return NegativeBinomial(mean, variance) if variance > mean else Poisson(mean)
-    top = int(least) + 64
-    while top < min(most, limits.MOST_PROBABILITIES) and (
-        distribution.pmf(top) > 0 or distribution.sf(top) > 1e-12
+    with np.errstate(all="ignore"):  # SciPy divides by zero for a demand that is certain
+        if known and least == 0:
+            mean, variance = distribution.stats("mv")
+            return NegativeBinomial(mean, variance) if variance > mean else Poisson(mean)
+        masses = _masses_of(distribution, max(int(least), 0), most, family.name)
+        table = Table(masses)
+        if hasattr(family, "xk"):  # explicit values are the whole truth
+            return table
+        # The stated support is nominal: that of binom(10, 1) starts at 0.
+        first, last = map(int, np.flatnonzero(masses)[[0, -1]])
+        starts = _is_an_end(distribution, first, -1, least)
+        ends = _is_an_end(distribution, last, 1, most)
+    if starts and ends:
+        return table
+    return CutTable(
+        masses, first if starts else max(int(least), 0), int(last if ends else min(most, 2**60))
+    )
+
+
+def _can_be_negative(distribution: Any) -> bool:
+    return bool(distribution.cdf(-1) > 0 or distribution.logpmf(-1) > -math.inf)
+
+
+def _masses_of(distribution: Any, least: int, most: float, name: str) -> list[float]:
+    """Return the masses from 0 up to the last one that a double can hold."""
+    import numpy as np
+
+    top, limit = least + 64, limits.MOST_PROBABILITIES
+    # It takes a run of zeros to end the masses, since demand may come in multiples.
+    while top < min(most, limit) and (
+        distribution.pmf(top - np.arange(64)).any() or distribution.sf(top) > 1e-12
     ):
-        top = min(2 * top, limits.MOST_PROBABILITIES)
-    if min(top, most) >= limits.MOST_PROBABILITIES:
+        top = limit if top == limit - 1 else min(2 * top, limit - 1)
+    if min(top, most) >= limit:
         raise LimitError(
-            f"demand from {family.name} needs more than {limits.MOST_PROBABILITIES:,} "
-            "probabilities, which is the limit; cut its tail and give a Table"
+            f"demand from {name} needs more than {limit:,} probabilities, which is the limit; "
+            "cut its tail and give a Table"
         )
     masses = distribution.pmf(np.arange(int(min(top, most)) + 1))
-    # Explicit values, and masses that are all normal doubles, are the whole truth.
-    if hasattr(family, "xk") or (most <= top and masses[int(least) :].min() > 1e-300):
-        return Table(masses.tolist())
-    return CutTable(np.trim_zeros(masses, "b").tolist(), int(least), int(min(most, 2**60)))
+    if _SUM_TOLERANCE / 2 < abs(masses.sum() - 1) < 1e-7:  # SciPy's rounding, at large means
+        masses /= masses.sum()
+    return list(np.trim_zeros(masses, "b").tolist())
+
+
+def _is_an_end(distribution: Any, demand: int, step: int, stated: float) -> bool:
+    """Tell whether no demand lies beyond this one, rather than masses too small for a double."""
+    mass = distribution.pmf(demand)
+    if demand == stated:
+        return bool(mass > 1e-300)
+    return bool(mass > 1e-150 and distribution.logpmf(demand + step) == -math.inf)
