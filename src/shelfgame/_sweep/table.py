@@ -17,6 +17,7 @@ from shelfgame._tables import sheet as sheets
 from shelfgame._tables.numbers import read_numbers
 from shelfgame._tables.read import read_table
 from shelfgame._tables.sheet import Options, Sheet, key
+from shelfgame._tables.storable import within_calendar
 
 _BY_KEY = {key(name): name for name in PARAMETERS}
 _REQUIRED = ("period1_mean", "period2_mean", "shortage_cost", "outdate_cost")
@@ -44,12 +45,19 @@ class TableSource(Source):
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256()
+        odd = [cells.name for cells in self.inputs if not _fits_json(cells)]
         for part in self.inputs.iter_slices():
-            digest.update(part.write_ndjson().encode())
+            digest.update(part.drop(odd).write_ndjson().encode())
+            for name in odd:
+                digest.update(repr((name, part[name].to_physical().to_list())).encode())
         return digest.hexdigest()
 
     def part(self, start: int, stop: int) -> Source:
         return TableSource(*self.chunk(start, stop), self.rows[start:stop], self.games, start)
+
+
+def _fits_json(cells: pl.Series) -> bool:
+    return "Binary" not in repr(cells.dtype) and within_calendar(cells)
 
 
 def read_games(source: object, options: Options) -> tuple[TableSource, list[str]]:
@@ -128,8 +136,8 @@ def _would_fit(cells: pl.Series, name: str) -> bool:
 
 
 def _ends_in_totals(sheet: Sheet, numbers: dict[str, pl.Series]) -> bool:
-    last = sheet.frame.row(-1)
-    return any(isinstance(cell, str) and key(cell) in sheets.TOTAL_WORDS for cell in last) and any(
+    last = [cells[-1] for cells in sheet.frame if cells.dtype == pl.String]
+    return any(cell and key(cell) in sheets.TOTAL_WORDS for cell in last) and any(
         len(values) > 2 and values[-1] and np.isclose(values[-1], float(values[:-1].sum()))
         for values in numbers.values()
     )
@@ -148,7 +156,7 @@ def _arrays(sheet: Sheet, headers: Headers, numbers: dict[str, pl.Series]) -> Ar
     def column(name: str, i: int) -> NDArray[Any]:
         header = headers.get((name, i))
         if name in rules.WORDS:
-            words = sheet.frame[headers[name, i]].cast(pl.String).str.to_lowercase()
+            words = _as_words(sheet.frame[headers[name, i]]).str.to_lowercase()
             return words.str.head(40).fill_null(rules.DEFAULTS[name]).to_numpy().astype(str)
         default = (
             column(name.replace("variance", "mean"), i)
@@ -169,6 +177,13 @@ def _arrays(sheet: Sheet, headers: Headers, numbers: dict[str, pl.Series]) -> Ar
         else column(name, 0)
         for name in dict.fromkeys(name for name, _ in headers)
     }
+
+
+def _as_words(cells: pl.Series) -> pl.Series:
+    try:
+        return cells.cast(pl.String)
+    except pl.exceptions.PolarsError:
+        raise InputError(f"column {cells.name!r} holds {cells.dtype}, not words") from None
 
 
 def _repeated_columns(

@@ -3,17 +3,21 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime, time
+from decimal import Decimal
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import polars as pl
 
-from shelfgame._errors import InputError, LimitError
+from shelfgame._errors import LimitError
+from shelfgame._tables.storable import for_cells, for_parquet
 
 MOST_WORKSHEET_ROWS = 1_048_575  # below the header
 _MOST_WORKSHEET_COLUMNS = 16_384
 _MOST_CELL_LETTERS = 32_767
+_DATE_FORMATS = {date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss", time: "hh:mm:ss"}
 
 Chunks = Iterable[pl.DataFrame]
 
@@ -36,8 +40,7 @@ def _defused(text: pl.Expr) -> pl.Expr:
 def _write_delimited(path: Path, chunks: Chunks) -> None:
     separator = "\t" if path.suffix.lower() == ".tsv" else ","
     with path.open("wb") as file:
-        for n, chunk in enumerate(chunks):
-            _refuse_nested(chunk)
+        for n, chunk in enumerate(map(for_cells, chunks)):
             if n == 0:
                 header = pl.DataFrame({"name": chunk.columns}).select(_defused(pl.col("name")))
                 header.transpose().write_csv(file, include_header=False, separator=separator)
@@ -52,7 +55,7 @@ def write_parquet(path: Path, chunks: Chunks, metadata: Mapping[str, str] | None
     """Write each chunk as a row group. PyArrow's writer takes one at a time, in flat memory."""
     from pyarrow import parquet
 
-    remaining = iter(chunks)
+    remaining = map(for_parquet, chunks)
     first = next(remaining)
     # Results differ in every row: compressing them takes as long as solving, and saves little.
     results = {n for n in first.columns if re.fullmatch(r"(cost|shortages|outdates)_\d", n)}
@@ -76,6 +79,7 @@ def _write_workbook(path: Path, chunks: Chunks) -> None:
         options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
         book = Workbook(str(path), options)
         sheet, row = book.add_worksheet("Results"), 0
+        formats = {kind: book.add_format({"num_format": f}) for kind, f in _DATE_FORMATS.items()}
 
         def put(values: Iterable[object]) -> None:
             for column, value in enumerate(values):
@@ -83,18 +87,20 @@ def _write_workbook(path: Path, chunks: Chunks) -> None:
                     sheet.write_number(row, column, value)
                 elif isinstance(value, bool):
                     sheet.write_boolean(row, column, value)
+                elif _fits_a_date_cell(value):
+                    sheet.write_datetime(row, column, value, formats[type(value)])
                 elif value is not None:
                     sheet.write_string(row, column, _cell_text(value, row))
 
         try:
-            for chunk in chunks:
+            for chunk in map(for_cells, chunks):
                 check_worksheet_rows(row + chunk.height)
-                _refuse_nested(chunk)
                 if row == 0:
                     if chunk.width > _MOST_WORKSHEET_COLUMNS:
                         raise LimitError(f"a worksheet cannot hold {chunk.width:,} columns")
-                    for column, name in enumerate(chunk.columns):
-                        sheet.set_column(column, column, max(len(name) + 2, 12))
+                    for column, (name, dtype) in enumerate(chunk.schema.items()):
+                        least = 20 if dtype == pl.Datetime else 12
+                        sheet.set_column(column, column, max(len(name) + 2, least))
                     sheet.freeze_panes(1, 0)
                     put(chunk.columns)
                 for values in chunk.iter_rows():
@@ -110,7 +116,16 @@ def _write_workbook(path: Path, chunks: Chunks) -> None:
 def _fits_a_number_cell(value: object) -> bool:
     if type(value) is int:
         return abs(value) < 10**15  # a longer code would lose digits
+    if type(value) is Decimal:
+        return len(value.as_tuple().digits) <= 15
     return type(value) is float and math.isfinite(value)
+
+
+def _fits_a_date_cell(value: object) -> bool:
+    """A worksheet has no time zones, and spreadsheets disagree on days before March 1900."""
+    if isinstance(value, date):
+        return (value.year, value.month) >= (1900, 3) and not getattr(value, "tzinfo", None)
+    return isinstance(value, time)
 
 
 def _cell_text(value: object, row: int) -> str:
@@ -119,12 +134,6 @@ def _cell_text(value: object, row: int) -> str:
         raise LimitError(f"output row {row + 1} has a text too long for a worksheet's cell")
     # XlsxWriter takes text between these tags for markup of its own, and does not escape it.
     return text + " " if text.startswith("<r>") and text.endswith("</r>") else text
-
-
-def _refuse_nested(chunk: pl.DataFrame) -> None:
-    for name, dtype in chunk.schema.items():
-        if dtype.is_nested() or dtype in (pl.Binary, pl.Duration):
-            raise InputError(f"column {name!r} holds {dtype}, which only .parquet can store")
 
 
 # Each takes a staged path and at least one chunk.
