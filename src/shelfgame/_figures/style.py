@@ -14,6 +14,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from shelfgame._layout import printable
 
@@ -30,7 +31,7 @@ _NO_GLYPH = (
 def panels(count: int) -> tuple[Figure, list[Axes]]:
     """Return a figure with a row of panels, which needs no screen and no pyplot."""
     width = 4.4 * count
-    figure = Figure(figsize=(width, 5.2))
+    figure = Figure(figsize=(width, 5.2), layout="none")  # type: ignore[arg-type]
     # Fixed margins: an automatic layout would take most of the drawing time.
     figure.subplots_adjust(0.9 / width, 0.32, 1 - 0.25 / width, 0.88, wspace=0.28)
     return figure, list(np.ravel(figure.subplots(1, count, squeeze=False)))
@@ -75,8 +76,12 @@ def set_title(figure: Figure, text: str) -> None:
 
 def render(figure: Figure, file_format: str) -> bytes:
     """Return a figure as the contents of a file."""
-    # Journals refuse the default Type 3 fonts.
-    with mpl.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings(record=True) as caught:
+    # Journals refuse the default Type 3 fonts. LaTeX, which a matplotlibrc may ask for, may not
+    # be installed, and would run users' text as commands.
+    for label in figure.findobj(Text):
+        label.set_usetex(False)
+    settings: dict[Any, Any] = {"pdf.fonttype": 42, "text.usetex": False}
+    with mpl.rc_context(settings), warnings.catch_warnings(record=True) as caught:
         figure.savefig(drawn := io.BytesIO(), format=file_format, dpi=200)
     texts = (str(warning.message) for warning in caught)
     for text in dict.fromkeys(_NO_GLYPH if text.startswith("Glyph") else text for text in texts):
