@@ -1,102 +1,189 @@
-"""A sweep on a Dask cluster, written as a folder of Parquet parts that a rerun can finish.
+"""A sweep on a Dask cluster, whose workers may come, go, or have the wrong software."""
 
-Each part records which sweep it belongs to, and appears whole or not at all, so the folder
-needs no other state. The workers must see the folder at the same path as this process.
-"""
-
-from collections.abc import Callable, Iterator, Sequence
+import logging
+import pickle
+import pkgutil
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from itertools import islice
-from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Event, Thread
 from typing import Any
+from uuid import uuid4
 
 import polars as pl
-from pyarrow import ArrowException, parquet
 
-from shelfgame._errors import InputError, LimitError
-from shelfgame._files.output import make_folder, staged
-from shelfgame._sweep.source import Source, results
-from shelfgame._tables.write import write_parquet
+from shelfgame._errors import InputError, counted, listed
+from shelfgame._files.output import make_folder
+from shelfgame._sweep.parts import Parts
+from shelfgame._version import __version__
 
-_MOST_PARTS = 999_999
-_STAMP = "shelfgame.sweep"
+Note = Callable[[str], None]
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.5
+_QUIET_SECONDS = 30
+_RERUN = "a rerun keeps the finished parts"
 
 
 def sweep_on_cluster(
-    source: Source,
-    folder: Path,
-    address: str,
-    part_size: int,
-    columns: Sequence[str],
-    note: Callable[[str], None],
-) -> Iterator[pl.DataFrame]:
+    parts: Parts, address: str, columns: Sequence[str], note: Note
+) -> Generator[pl.DataFrame, None, None]:
     """Write the missing parts, and yield some columns of every part as it is finished."""
+    finished = parts.finished(note)
+    with _connected(address) as client:
+        make_folder(parts.folder)
+        for number in finished:
+            yield parts.read(number, columns)
+        missing = sorted(set(range(parts.count)) - set(finished))
+        cluster = _Cluster(client, note)
+        with cluster.reporting_delays():
+            for number in cluster.write(parts, missing):
+                yield parts.read(number, columns)
+    parts.tidy()
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: install shelfgame's extra [cluster]") from None
-    if source.games > part_size * _MOST_PARTS:
-        raise LimitError(f"that makes more than {_MOST_PARTS:,} parts; give a larger --part-size")
-    starts = range(0, source.games, part_size)
-    paths = {folder.resolve() / f"part-{n:06}.parquet": start for n, start in enumerate(starts)}
-    stamp = f"{source.fingerprint()} {part_size}"
-    finished = _finished_parts(folder, paths, stamp)
+    # Dask would log, with tracebacks, the failures that are reported here.
+    log = logging.getLogger("distributed.client")
+    log.disabled, before = True, log.disabled
     try:
-        client: Any = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        make_folder(folder)
-        if finished:
-            note(f"Keeping {len(finished):,} of {len(paths):,} parts from an earlier run.")
-        if not client.nthreads():
-            note("The cluster has no workers yet; waiting.")
-
-        def submit(path: Path) -> Any:
-            start, stop = paths[path], min(paths[path] + part_size, source.games)
-            arguments = source.part(start, stop), start, stop, path, stamp
-            return client.submit(_write_part, *arguments, pure=False)
-
-        waiting = (path for path in paths if path not in finished)
-        # A few parts for each thread keep the workers busy, and the scheduler's queue short.
-        window = 4 * sum(client.nthreads().values()) + 16
-        running: Any = as_completed(map(submit, islice(waiting, window)), loop=client.loop)  # type: ignore[no-untyped-call]
-        for path in finished:
-            yield pl.read_parquet(path, columns=list(columns), glob=False)
-        for future in running:
-            try:
-                path = future.result()
-            except InputError:
-                raise
-            except Exception as error:  # lost workers, a lost scheduler, or a missing package
-                raise InputError(
-                    f"the cluster failed ({error!r}); a rerun keeps the finished parts"
-                ) from None
-            if not path.exists():
-                raise InputError(f"{folder}: the workers do not share this folder")
-            running.update(map(submit, islice(waiting, 1)))
-            yield pl.read_parquet(path, columns=list(columns), glob=False)
-    for leftover in folder.glob(".partial-*"):  # of workers that were lost
-        leftover.unlink(missing_ok=True)
-
-
-def _finished_parts(folder: Path, paths: dict[Path, int], stamp: str) -> set[Path]:
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: with --scheduler the output is a folder, but this is a file")
-    found = {path for path in folder.resolve().glob("*.parquet") if path.name[0] != "."}
-    for path in sorted(found):
         try:
-            theirs = (parquet.read_schema(path).metadata or {}).get(_STAMP.encode())
-        except (ArrowException, OSError):
-            raise InputError(f"{path} is damaged; remove it, and a rerun writes it again") from None
-        if path not in paths or theirs != stamp.encode():
-            raise InputError(
-                f"{path} is from another grid or table, or another --part-size; "
-                "write to a new folder"
+            client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+        except Exception as error:  # each protocol has its own kinds
+            tls = "; TLS needs its certificates in Dask's configuration, under distributed.comm.tls"
+            hint = tls if address.startswith(("tls:", "wss:")) else ""
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}{hint}") from None
+        with client:
+            yield client
+    finally:
+        log.disabled = before
+
+
+class _Cluster:
+    """Keeps the workers supplied with parts, and the user told of any wait."""
+
+    def __init__(self, client: Any, note: Note) -> None:
+        self._client, self._note = client, note
+        self._threads: dict[str, int] | None = None  # by worker
+        self._last_part = time.monotonic()
+
+    def write(self, parts: Parts, numbers: Sequence[int]) -> Iterator[int]:
+        """Have these parts written, and yield each one's number when it is."""
+        waiting, done = iter(numbers), SimpleQueue[Any]()
+        running: dict[Any, int] = {}
+        left, polled, window = len(numbers), -_POLL_SECONDS, 0
+        while left:
+            if time.monotonic() >= polled + _POLL_SECONDS:
+                # A few parts for each thread keep the workers busy, and the scheduler's queue
+                # short. Without workers, the queue is what makes an adaptive cluster start some.
+                window, polled = 4 * self._count_threads() + 16, time.monotonic()
+            for number in islice(waiting, max(window - len(running), 0)):
+                future = self._submit(parts.task(number))
+                running[future] = number
+                future.add_done_callback(done.put)
+            try:
+                future = done.get(timeout=_POLL_SECONDS)
+            except Empty:
+                continue
+            try:
+                with _failures_explained():
+                    future.result()
+            except InputError:
+                self._count_threads()  # which names a new worker that is to blame
+                raise
+            left, self._last_part = left - 1, time.monotonic()
+            yield running.pop(future)
+
+    def _submit(self, task: bytes) -> Any:
+        with _failures_explained(), warnings.catch_warnings():
+            # A table's rows are the task. Scattered, as Dask advises, they would die with a worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(pickle.loads, task, key=f"shelfgame-{uuid4().hex}")
+
+    def _count_threads(self) -> int:
+        """Count the workers' threads, check the newcomers, and say if there are none."""
+        with _failures_explained():
+            before, now = self._threads, self._client.nthreads()
+            self._check_versions(sorted(now.keys() - (before or {})))
+        if not now and before is None:
+            self._note("The cluster has no workers yet; waiting.")
+        elif not now and before:
+            self._note(f"The cluster has lost all its workers; waiting. After Ctrl-C, {_RERUN}.")
+        elif now and before == {}:
+            self._note(f"Going on with {counted(len(now), 'worker')}.")
+        self._threads = now
+        return sum(now.values())
+
+    def _check_versions(self, workers: list[str]) -> None:
+        if not workers:
+            return
+        question = pkgutil.resolve_name, "shelfgame:__version__"
+        try:
+            answers = self._client.run(
+                *question, workers=workers, on_error="return", callback_timeout=_CONNECT_SECONDS
             )
-    return found
+        except TimeoutError:
+            return  # a stuck worker must not hold up the rest, and each task checks for itself
+        wrong = [
+            f"{worker} has {answer}"
+            if isinstance(answer, str)
+            else f"{worker} cannot import it ({answer})"
+            for worker, answer in answers.items()
+            if answer != __version__ and not isinstance(answer, OSError)  # as from one that left
+        ]
+        if wrong:
+            raise InputError(
+                f"every worker needs shelfgame {__version__}, but {listed(wrong, 3)}; {_RERUN}"
+            )
+
+    @contextmanager
+    def reporting_delays(self) -> Iterator[None]:
+        """Say when no part comes. This takes a thread, since any call to Dask may block."""
+        stop = Event()
+
+        def watch() -> None:
+            while not stop.wait(_QUIET_SECONDS / 2):
+                if (quiet := time.monotonic() - self._last_part) >= _QUIET_SECONDS:
+                    workers = counted(len(self._threads or ()), "worker")
+                    self._note(f"No part has come for {quiet:,.0f} s; waiting, with {workers}.")
+                    stop.wait(min(quiet, 600))
+
+        watcher = Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            watcher.join()
 
 
-def _write_part(source: Source, start: int, stop: int, path: Path, stamp: str) -> Path:
-    with staged() as stage:
-        write_parquet(stage(path), [pl.concat(results(source, start, stop, 1))], {_STAMP: stamp})
-    return path
+@contextmanager
+def _failures_explained() -> Iterator[None]:
+    from distributed import KilledWorker
+
+    try:
+        yield
+    except InputError:
+        raise
+    except (KilledWorker, MemoryError):
+        raise InputError(
+            "workers died while solving a part, perhaps for lack of memory (their logs say); "
+            f"{_RERUN}, and a smaller --part-size, in a new folder, needs less"
+        ) from None
+    except ImportError as error:
+        raise InputError(
+            f"every worker needs shelfgame {__version__}, but one says: {error}; {_RERUN}"
+        ) from None
+    except (OSError, CancelledError):
+        raise InputError(f"the connection to the scheduler was lost; {_RERUN}") from None
+    except Exception as error:
+        raise InputError(f"the cluster failed ({error!r}); {_RERUN}") from None

@@ -14,6 +14,7 @@ from shelfgame._game import pharmacy_names
 from shelfgame._sweep.grid import GridSource, read_grid
 from shelfgame._sweep.source import Source, Tally, results
 from shelfgame._sweep.table import read_games
+from shelfgame._tables.guard import check_polars_threads
 from shelfgame._tables.read import reading
 from shelfgame._tables.sheet import Options
 from shelfgame._tables.write import WRITERS, check_worksheet_rows
@@ -36,6 +37,7 @@ class Job:
 
 def run(job: Job, advance: Callable[[int, int], None], note: Callable[[str], None]) -> Tally:
     """Solve every game and write the outputs."""
+    check_polars_threads()
     suffix = None if job.scheduler else check_target(job.output, WRITERS, job.file)
     if job.scheduler and job.output.suffix.lower() in set(WRITERS) - {".parquet"}:
         raise InputError(f"{job.output}: with --scheduler the output is a folder of Parquet parts")
@@ -63,11 +65,12 @@ def run(job: Job, advance: Callable[[int, int], None], note: Callable[[str], Non
     with staged() as stage:
         if job.scheduler:
             from shelfgame._sweep.cluster import sweep_on_cluster
+            from shelfgame._sweep.parts import Parts
 
-            for _ in counted(
-                sweep_on_cluster(source, job.output, job.scheduler, job.part_size, columns, note)
-            ):
-                pass
+            parts = Parts(source, job.output, job.part_size)
+            with closing(sweep_on_cluster(parts, job.scheduler, columns, note)) as chunks:
+                for _ in counted(chunks):
+                    pass
         else:
             with closing(results(source, 0, source.games, job.threads)) as chunks:
                 WRITERS[job.output.suffix.lower()](stage(job.output), counted(chunks))
