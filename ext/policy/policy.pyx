@@ -1,0 +1,3 @@
+"""The restocked shelf's kernel, for any processor."""
+
+include "kernel.pxi"

@@ -1,0 +1,3 @@
+"""The restocked shelf's kernel, compiled for AVX2."""
+
+include "kernel.pxi"
