@@ -14,7 +14,7 @@ CHECKED = os.environ.get("SHELFGAME_CHECKED") == "1"
 # No fused multiply-adds and no reordering, so that every build rounds alike. Without
 # -fno-trapping-math, which changes no value, loops with a condition do not vectorise.
 FLAGS = {
-    "msvc": ["/O2", "/fp:precise"],
+    "msvc": ["/O2", "/fp:precise", f"/FI{Path('ext/no_fma.h').resolve()}"],
     "unix": ["-O3", "-g0", "-ffp-contract=off", "-fno-trapping-math", "-fno-wrapv"],
 }
 AVX2_FLAG = {"msvc": "/arch:AVX2", "unix": "-mavx2"}

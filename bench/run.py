@@ -1,6 +1,6 @@
 """Measure every speed and memory target as a ratio, in one run.
 
-    python bench/run.py [solver] [study] [batch] [sweep] [drugs]
+    python bench/run.py [PART ...]
 
 Exits with status 1 if a target is missed. docs/performance.md explains the method.
 """
@@ -15,18 +15,20 @@ for _name in "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS":
 
 def main() -> int:
     import bench_files
+    import bench_published
     import bench_solver
     from measure import Report
 
     parts = {
         "solver": bench_solver.single_games,
+        "published": bench_published.published,
         "study": bench_solver.studies,
         "batch": bench_solver.batches,
         "sweep": bench_files.sweeps,
         "drugs": bench_files.drugs,
     }
     if set(sys.argv[1:]) - set(parts):
-        sys.exit(__doc__)
+        sys.exit(f"{__doc__}\nThe parts are {', '.join(parts)}.")
     report = Report()
     for name in sys.argv[1:] or parts:
         print(f"\n{name}")
