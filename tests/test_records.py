@@ -26,7 +26,7 @@ def test_counting_and_accounting_for_every_row(file):
         2024-01-23,B,007,7
         2024-01-25,A,007,7""")
     found = analyze(records, pharmacies=["A", "B"])
-    assert found["drugs"]["007"]["history"] == [[4.5, 0, 0], [1, 0, 4]]
+    assert found["drugs"]["007"]["history"] == [[2.5, 0, 0], [1, 0, 4]]
     assert (found["from"], found["to"]) == ("2024-01-01", "2024-01-21")
     assert found["rows"] == {
         "used": 7,

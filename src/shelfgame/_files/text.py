@@ -2,10 +2,11 @@
 
 import codecs
 import os
-import re
+import signal
 from pathlib import Path
 
 from shelfgame._errors import InputError, LimitError, shown
+from shelfgame._files import code_pages
 
 FilePath = str | os.PathLike[str]
 
@@ -17,7 +18,6 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
-_CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1258), 932, 949, 950)] + ["gb18030"]
 
 
 def as_path(path: object) -> Path:
@@ -30,6 +30,9 @@ def as_path(path: object) -> Path:
 def read_bytes(path: FilePath, most: int) -> bytes:
     """Return a file's contents, refusing one of more than `most` bytes."""
     too_large = LimitError(f"the file is larger than the limit of {most // 2**20:,} MiB")
+    if hasattr(signal, "siginterrupt"):
+        # Polars has interrupted calls start again, so that Ctrl-C would not end a wait on a pipe.
+        signal.siginterrupt(signal.SIGINT, True)
     try:
         with Path(path).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
@@ -55,27 +58,24 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def likely_code_page(data: bytes) -> str | None:
-    """Return the Windows code page of text that is not UTF-8, if one stands out."""
-    sample = b"\n".join(line for line in data[: 2**24].splitlines() if not line.isascii())[: 2**17]
-    as_utf8 = sample.decode("utf-8", "replace")
-    broken = as_utf8.count("\ufffd")
-    if sum(letter > "\x7f" for letter in as_utf8) >= 2 * broken > 0:
-        return None  # UTF-8 with stray bytes, which no code page reads rightly
-    # Western text has accents here and there, and no symbols or rare letters inside words.
-    western = sample.decode("cp1252", "replace")
-    if not re.search(
-        r"[\xc0-\xff]{3}|[\ufffdðþýÐÞÝ]|\w[\xa1-\xac\xb3\xb9\xbc-\xbf]\w|[^\0-\x7f]{4}", western
-    ):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
-    if not matches or matches[0].coherence < 0.3:
-        return None
-    if len(matches) > 1 and matches[1].chaos <= matches[0].chaos:
-        return matches[0].encoding if matches[1].coherence < matches[0].coherence - 0.1 else None
-    return matches[0].encoding
+def read_text(data: bytes, encoding: str | None, flag: str | None) -> tuple[str, list[str]]:
+    """Return the text, and a note if its code page was a guess. `flag` names an encoding."""
+    advice = f"name its encoding with {flag}, or " * bool(flag) + "save the file as UTF-8"
+    if chosen := marked_encoding(data) or encoding:
+        return decode(data, chosen, advice), []
+    try:
+        return decode(data, "utf-8", advice), []
+    except InputError:
+        page = code_pages.likely_code_page(data)
+    if page is None:
+        samples = code_pages.readings(data).items()
+        if flag and samples:
+            advice = "save the file as UTF-8, or choose the line that reads rightly:" + "".join(
+                f"\n  {words!r} with {flag} {page}" for page, words in samples
+            )
+        return decode(data, "utf-8", advice), []
+    note = f"The text is not UTF-8 and was read as {page}; if names look wrong, {advice}."
+    return decode(data, page, advice), [note]
 
 
 def decode(data: bytes, encoding: str, advice: str) -> str:

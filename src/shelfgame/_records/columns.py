@@ -3,16 +3,30 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 import polars as pl
 
 from shelfgame._errors import InputError, listed, shown
-from shelfgame._tables.sheet import PADDING, Sheet, key
+from shelfgame._records import words
+from shelfgame._tables.sheet import PADDING, Sheet, flag, key
 
 _THING = "(drug|product|item|medicine|medication|article|artikel|vmp|vmpproduct)"
 _PLACE = "(pharmacy|chemist|store|site|branch|location|shop|outlet|facility|hospital|trust|buyer)"
 _CODE = "(code|id|no|nr|number)"
 _GIVEN_OUT = "(dispensed|sold|issued?|supplied)"
+_LINK, _LABEL = words.LINKS.pattern, f"(?:{words.CODE.pattern}|{words.NAME.pattern})"
+
+
+def _phrase(noun: str, beside: str) -> str:
+    """Return a pattern for the likes of Artikelnummer and "Nom du produit"."""
+    return f"{beside}{_LINK}?{noun}|{noun}{_LINK}?{beside}"
+
+
+_SPANS = "|".join(each.pattern for each in (words.DAY, words.WEEK, words.MONTH, words.DATE))
+_SITE, _DRUG = words.SITE.pattern, words.DRUG.pattern
+_AMOUNT = f"(?:{words.PACKS.pattern}|{words.GIVEN_OUT.pattern}|{words.TOTAL.pattern})"
+_DRUG_NAME = _phrase(_DRUG, words.NAME.pattern)
 
 # Patterns for each role's usual names, as keys. An earlier one wins over a later one.
 _USUAL = {
@@ -21,21 +35,26 @@ _USUAL = {
         "(?!.*(exp|birth|update|validate))(date.+|.+date)|timestamp|dispensed(at|on)"
         "|yearmonth(day)?",
         "day|week|month|period|time|week(ending|starting|commencing)",
+        f"({_SPANS})({words.CODE.pattern}|index)?|year(week|quarter)",
     ],
     "pharmacy": [
         "pharmacy|apotheke|pharmacie|farmacia|eczane",
         f"{_PLACE}{_CODE}?|odscode|npi",
         f"{_PLACE}name",
+        f"{_SITE}|{_phrase(_SITE, _LABEL)}",
     ],
     "drug": [
         "drug",
         f"{_THING}{_CODE}|(ndc|pzn|gtin|ean|din|sku|bnf|atc){_CODE}?|(vmp)?snomedcode|barcode",
         f"{_THING}(name)?|medikament|medicament|ilac|ilaç|ılac",
+        _phrase(_DRUG, words.CODE.pattern),
+        f"{_DRUG}|{_DRUG_NAME}",
     ],
     "quantity": [
         "quantity|qty|menge|quantite|cantidad|miktar|adet",
         f"(total|net|{_GIVEN_OUT})(quantity|qty)|(quantity|qty|units){_GIVEN_OUT}",
         "units|packs|count|dispensed|sold|demand",
+        f"{words.QUANTITY.pattern}|{_phrase(words.QUANTITY.pattern, _AMOUNT)}",
     ],
 }
 
@@ -45,57 +64,87 @@ def is_usual(column_key: str, roles: Sequence[str] = tuple(_USUAL)) -> bool:
     return any(re.fullmatch(pattern, column_key) for role in roles for pattern in _USUAL[role])
 
 
-def find_column(sheet: Sheet, role: str, given: str | None) -> str | None:
-    """Return the column that the user named, or else the one with a usual name, if any."""
+def usual_columns(headers: Sequence[str], role: str) -> list[str]:
+    """Return the headers with the most usual name for a role."""
+    tiers = ([h for h in headers if re.fullmatch(p, key(h))] for p in _USUAL[role])
+    return next(filter(None, tiers), [])
+
+
+def is_surely_a_site(header: str) -> bool:
+    """Tell a pharmacy or a store from a depot or a clinic, which may be only a detail of a sale."""
+    return any(re.fullmatch(pattern, key(header)) for pattern in _USUAL["pharmacy"][:-1])
+
+
+def named_column(sheet: Sheet, role: str, given: str) -> str:
+    """Return the column that the user named."""
     headers = sheet.frame.columns
-    if given is not None:
-        tiers = [
-            [h for h in headers if h.strip() == given],
-            [h for h in headers if key(h) == key(given)],
-        ]
-    else:
-        tiers = [[h for h in headers if re.fullmatch(p, key(h))] for p in _USUAL[role]]
-    found = next(filter(None, tiers), [])
+    found = [h for h in headers if h.strip() == given] or [
+        h for h in headers if key(h) == key(given)
+    ]
+    if not found:
+        near = get_close_matches(given, headers, n=1) or usual_columns(headers, role)
+        raise missing_column(sheet, role, near, f"there is no column {shown(given)}")
+    if len(found) > 1:
+        raise InputError(f"two columns are called {given!r}; rename one")
+    return found[0]
+
+
+def the_one(found: Sequence[str], role: str) -> str | None:
+    """Return the only candidate for a role, or ask which it is."""
+    if len({header.strip() for header in found}) < len(found):
+        raise InputError(f"the {role} could be in {listed(map(shown, found))}; rename one")
     if len(found) > 1:
         raise InputError(
-            f"the {role} could be in {listed(map(shown, found))}; choose with --{role}-column"
+            f"the {role} could be in {listed(map(shown, found))}; choose with "
+            + flag(f"--{role}-column", found[0])
         )
-    if given is not None and not found:
-        raise missing_column(sheet, role, f"there is no column {shown(given)}")
     return found[0] if found else None
 
 
-def join_date_parts(sheet: Sheet) -> None:
-    """Join a year, a month and perhaps a day into one column, where there is no other date."""
-    headers = {key(header): header for header in sheet.frame.columns}
-    shapes = {"year": r"\d{4}", "month": r"\d\d?|[A-Za-z]+", "day": r"\d\d?"}
-    parts = []
-    for part, shape in shapes.items():
-        if part not in headers or sheet.frame[headers[part]].dtype.is_nested():
-            break
-        cells = sheet.frame[headers[part]].cast(pl.String).str.strip_suffix(".0")
-        if 2 * cells.str.contains(f"^({shape})$").sum() <= cells.count():
-            break
-        parts.append(cells)
-    if len(parts) < 2 or any(is_usual(k, ["date"]) for k in headers.keys() - {*shapes, "time"}):
-        return
-    names = [part.name for part in parts]
-    joined = pl.concat_str(map(pl.lit, parts), separator="-").alias("-".join(names))
-    sheet.frame = sheet.frame.with_columns(joined).drop(names)
-
-
-def missing_column(sheet: Sheet, role: str, cause: str | None = None) -> InputError:
-    """Return the error for a column that was not found."""
+def missing_column(
+    sheet: Sheet, role: str, likely: Sequence[str] = (), cause: str | None = None
+) -> InputError:
+    """Return the error for a column that was not found, ending with the likeliest."""
+    name = f"--{role}-column"
+    advice = f", as in {flag(name, likely[0])}" if likely else f" with {name}"
     return InputError(
         f"{cause or f'no column has a usual name for the {role}'}. The columns are "
-        f"{listed(map(shown, sheet.frame.columns), 40)}; name the right one with --{role}-column"
+        f"{listed(map(shown, sheet.frame.columns), 40)}; name the right one{advice}"
     )
 
 
 def name_column(sheet: Sheet, drug: str) -> str | None:
     """Return a column that names the drugs whose codes are in another."""
-    names = (h for h in sheet.frame.columns if re.fullmatch(f"{_THING}name|description", key(h)))
-    return next((header for header in names if header != drug), None)
+    pattern = f"{_THING}name|description|{_DRUG_NAME}|bezeichnung|libelle"
+    return next(
+        (h for h in sheet.frame.columns if re.fullmatch(pattern, key(h)) and h != drug), None
+    )
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    """Return any column as text; one of lists or bytes, as empty."""
+    if cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Object, pl.Duration):
+        return pl.repeat(None, len(cells), dtype=pl.String, eager=True).alias(cells.name)
+    text = cells.cast(pl.String)
+    return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
+
+
+def rough_numbers(cells: pl.Series) -> pl.Series | None:
+    """Return a column's numbers, well enough to judge it by; or None, if most cells are none."""
+    if cells.dtype.is_numeric():
+        return cells.cast(pl.Float64).fill_nan(None)
+    text = as_text(cells)
+    numbers = text.cast(pl.Float64, strict=False)
+    if numbers.null_count() > text.null_count():
+        numbers = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+        text = text.filter(~text.str.contains(f"{words.NOT_RECORDED}|^-$"))
+    return numbers.fill_nan(None) if 2 * numbers.count() > text.count() else None
+
+
+def commonest(cells: pl.Series) -> dict[str, int]:
+    """Return how often each value of a text column occurs, the commonest first."""
+    counts = cells.alias("value").drop_nulls().value_counts()
+    return dict(counts.sort("count", "value", descending=[True, False]).iter_rows())
 
 
 def tidy_label(text: str) -> str:

@@ -1,94 +1,103 @@
-"""What in an export is not what it seems: totals, unsigned returns, and mixed products."""
+"""What is doubtful about one drug: several products or units under its code, or a volume."""
 
 import re
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
 from shelfgame._errors import listed, shown
-from shelfgame._records import columns
-from shelfgame._tables.sheet import TOTAL_WORDS, Sheet, key
+from shelfgame._records import columns, words
+from shelfgame._tables.sheet import Sheet, key
 
-# SUM is left alone: it is as likely to be the code of sumatriptan.
-_TOTAL = rf"(?i)^(?:{'|'.join(TOTAL_WORDS - {'sum'})}|(?:grand|sub)[ -]total):?$"
-_SUBTOTAL = r"(?i)(?:sub-?)?total(?: for| of|:)? (.+)|(.+?):? (?:sub-?)?total"
-_RETURN = r"(?i)^(?:return|refund|credit note|reversal|void|cancell?)(?:s|ed)?$"
+Flags = dict[str, list[tuple[str, str]]]
 
-
-def is_total(label: str) -> bool:
-    """Tell whether a label is just a word for a total."""
-    return bool(re.match(_TOTAL, label))
-
-
-def named_totals(sheet: Sheet, *names: str | None) -> pl.Series:
-    """Tell which rows hold just a word for a total in one of these columns."""
-    found = pl.repeat(False, sheet.frame.height, eager=True)
-    for name in filter(None, names):
-        if sheet.frame[name].dtype == pl.String:
-            found |= sheet.frame[name].str.contains(_TOTAL).fill_null(False)
-    return found
+_PRODUCT = "(drug|product|item)?(strength|(dosage|dose)?form|formulation)"
+_UNIT = (
+    "(stock|sales?|issue|dispensing|quantity|qty)?(units?(ofmeasure|ofissue|name|type)?|uom)"
+    "|measure|pack(aging|age)?(size|type)?|(mengen)?einheit|packungsgrosse|unite|unidade?|unita"
+    "|birim|jednotka|jednostka"
+)
+_VOLUME = r"(?i)(\d+(?:[.,]\d+)?) ?ml\b(?!.*\d ?ml\b)"
 
 
-def subtotals(drugs: list[str], rows: pl.DataFrame) -> pl.Series:
-    """Tell which rows are like "0071 Total", and do add up to their pharmacy's rows of 0071."""
-    index_of = {drug: n for n, drug in enumerate(drugs)}
-    summed = {
-        n: index_of[match[1] or match[2]]
+def drug_names(sheet: Sheet, column: str, drugs: list[str], which: pl.Series) -> dict[str, str]:
+    """Return the last name that each drug has in the column."""
+    pairs = pl.DataFrame({"drug": which, "name": columns.as_text(sheet.frame[column])}).drop_nulls()
+    return {drugs[n]: name for n, name in pairs.unique("drug", keep="last").iter_rows()}
+
+
+def mixtures(
+    sheet: Sheet, code: str | None, headers: Sequence[str], drugs: list[str], which: pl.Series
+) -> Flags:
+    """Flag the drugs whose rows differ in name, strength, form or unit.
+
+    `code` is the column of the drugs, and `which` has the drug of each row that counts.
+    """
+    flags: dict[str, dict[str, str]] = {}
+    name = code and columns.name_column(sheet, code)
+    for header in headers:
+        cells = columns.as_text(sheet.frame[header])
+        if code and (header == name or re.fullmatch(_PRODUCT, key(header))):
+            kind, advice = (
+                "several_products",
+                (f"count as one drug. To order them apart, give each its own {code!r}."),
+            )
+        elif _holds_units(cells):
+            kind, advice = (
+                "mixed_units",
+                (
+                    "are added up as they stand. Convert them to one unit first."
+                ),
+            )
+        else:
+            continue
+        for n, texts in _differing(cells, which):
+            values = listed(map(shown, texts), 4)
+            sentence = f"Its rows differ in {header!r} ({values}), yet {advice}"
+            flags.setdefault(drugs[n], {})[kind] = sentence
+    return {drug: list(sentences.items()) for drug, sentences in flags.items()}
+
+
+def _holds_units(cells: pl.Series) -> bool:
+    values = cells.drop_nulls().head(1000).unique().to_list()
+    if re.fullmatch(_UNIT, key(cells.name)):  # "Units" may be a count, and "Pack size" is one
+        is_count = columns.rough_numbers(pl.Series(values, dtype=pl.String)) is not None
+        return not is_count or bool(re.search("size|grosse", key(cells.name)))
+    units = sum(len(value) < 20 and words.UNITS.within(value) for value in values[:50])
+    return 2 * units > len(values[:50]) and not words.DETAIL.within(cells.name)
+
+
+def _differing(cells: pl.Series, which: pl.Series) -> Iterator[tuple[int, list[str]]]:
+    pairs = pl.DataFrame({"drug": which, "text": cells}).drop_nulls().unique().sort("text")
+    for n, texts in pairs.group_by("drug").agg("text").filter(pl.col("text").list.len() > 1).rows():
+        # "10 MG" and "10mg" are one thing, and so are "tablet" and "tablets".
+        kinds = {"".join(text.casefold().split()).removesuffix("s"): text for text in texts}
+        if len(kinds) > 1:
+            yield n, list(kinds.values())
+
+
+def volumes(entries: pl.DataFrame, drugs: list[str], names: dict[str, str]) -> Flags:
+    """Flag the drugs whose quantities are multiples of the volume in their names."""
+    sizes = {
+        n: size
         for n, drug in enumerate(drugs)
-        if (match := re.fullmatch(_SUBTOTAL, drug)) and (match[1] or match[2]) in index_of
+        if (match := re.search(_VOLUME, names.get(drug, drug)))
+        and (size := float(match[1].replace(",", ".")))
+        and 1 % size > 1e-9 < size - 1 % size  # whole counts are multiples of 0.5 too
     }
-    if not summed:
-        return pl.repeat(False, rows.height, eager=True)
-    named = pl.col("drug").is_in(list(summed))
-    balance = pl.when(named).then(-pl.col("quantity")).otherwise("quantity").sum()
-    adds_up = balance.over(pl.col("drug").replace(summed), "pharmacy").abs() < 0.5
-    return rows.select(named & adds_up).to_series().fill_null(False)
-
-
-def without_totals(amounts: dict[str, pl.Series]) -> dict[str, pl.Series]:
-    """Drop the columns that sum the others. A name is not enough: Colgate Total is a product."""
-    words = TOTAL_WORDS | {"all", "overall"}
-    suspects = {name for name in amounts if words & set(re.findall("[a-z]+", name.lower()))}
-    if not suspects:
-        return amounts
-    table = pl.DataFrame(amounts).fill_null(0)
-    totals = {
-        name
-        for name in suspects
-        for parts in (table.drop(suspects), table.drop(name))
-        if parts.width and (abs(parts.sum_horizontal() - table[name]) < 0.01 * parts.width).all()
-    }
-    return {name: values for name, values in amounts.items() if name not in totals} or amounts
-
-
-def unsigned_returns(sheet: Sheet, sales: pl.Series, known: list[str]) -> list[str]:
-    """Return a caution for each other column that calls some of the sales returns."""
-    cautions = []
-    for cells in sheet.frame.drop(known):
-        if cells.dtype == pl.String:
-            rows = (cells.str.contains(_RETURN) & sales).arg_true()
-            if len(rows):
-                cautions.append(
-                    f"Rows that look like returns count as sales ({len(rows):,} in all; "
-                    f"{sheet.place(rows[0], cells.name)} has {cells[rows[0]]!r}). "
-                    "A return needs a negative quantity."
-                )
-    return cautions
-
-
-def mixed_products(sheet: Sheet, drug: str, drugs: list[str], which: pl.Series) -> dict[str, str]:
-    """Return a sentence for each drug whose rows differ in name, strength or form."""
-    pattern = "(drug|product|item)?(strength|(dosage|dose)?form|formulation)"
-    headers = [h for h in sheet.frame.columns if re.fullmatch(pattern, key(h)) and h != drug]
-    found = {}
-    for header in filter(None, [columns.name_column(sheet, drug), *headers]):
-        pairs = pl.DataFrame({"drug": which, "text": sheet.frame[header].cast(pl.String)})
-        groups = pairs.drop_nulls().unique().sort("text").group_by("drug").agg("text")
-        for n, texts in groups.filter(pl.col("text").list.len() > 1).iter_rows():
-            # "10 MG" and "10mg" are one product.
-            kinds = {"".join(text.casefold().split()): text for text in texts}
-            if len(kinds) > 1:
-                found[drugs[n]] = (
-                    f"Its rows differ in {header!r} ({listed(map(shown, kinds.values()), 4)}), yet "
-                    f"count as one drug. To order them apart, give each its own {drug!r}."
-                )
-    return found
+    if not sizes:
+        return {}
+    vials = pl.col("quantity") / pl.col("drug").replace_strict(sizes, default=None)
+    whole = ((vials - vials.round()).abs() < 0.01).mean()
+    found = entries.filter(pl.col("quantity") > 0).group_by("drug").agg(pl.len(), whole=whole)
+    flags = {}
+    for n, rows, share in found.drop_nulls().rows():
+        size = sizes[n]
+        if share >= 0.8 and rows > (2 if size > 2 or size % 1 else 8):
+            packs = f" A pack size of {size:g} keeps to whole ones." * (size % 1 == 0)
+            flags[drugs[n]] = [(
+                "millilitres",
+                f"Its quantities are multiples of {size:g}, so they seem to be millilitres, and so "
+                f"is the order: divide it by {size:g} for containers.{packs}",
+            )]  # fmt: skip
+    return flags

@@ -1,13 +1,17 @@
 """What reading gives: the one value that every later step works from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shelfgame._records.counting import Period
+from shelfgame._records.periods import Period
+from shelfgame._records.stamps import Calendar
+from shelfgame._records.tally import Tally
+
+__all__ = ["Account", "History", "Period"]
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class History:
         names: Each drug's name, where the records have one beside its code.
         flags: What is doubtful in a drug's records, each as a kind and a sentence.
         numbered: Whether the periods were numbers, so that the dates are only stand-ins.
+        calendar: What the dates stand for.
+        tally: The figures as they were booked, if later periods can revise earlier ones.
     """
 
     drugs: list[str]
@@ -53,6 +59,8 @@ class History:
     flags: dict[str, list[tuple[str, str]]]
     account: Account
     numbered: bool = False
+    calendar: Calendar = field(default_factory=Calendar)
+    tally: Tally | None = None
 
     @property
     def first(self) -> date:
@@ -68,9 +76,13 @@ class History:
 
     def label(self, period: int) -> str:
         """Name a period, counted from 0, as reports show it."""
-        return str(self.edges[period])
+        day = self.edges[period]
+        whole_month = self.period == Period(1, True) and day == day.astype("M8[M]")
+        return str(day)[:7] if whole_month and not self.numbered else self.calendar.name(day)
 
     def until(self, periods: int) -> "History":
         """Return the counts as they stood after so many periods, with nothing learnt later."""
         counts, known = self.counts[..., :periods], self.known[..., :periods]
+        if self.tally is not None and (periods := counts.shape[-1]):
+            counts, known = self.tally.counts(periods), self.tally.known(periods)
         return replace(self, counts=counts, known=known, edges=self.edges[: periods + 1])

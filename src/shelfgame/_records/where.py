@@ -6,25 +6,40 @@ from difflib import get_close_matches
 import polars as pl
 
 from shelfgame._errors import InputError, listed, shown
-from shelfgame._records.columns import tidy_label
-from shelfgame._tables.sheet import Sheet, key
+from shelfgame._records.columns import as_text, commonest, tidy_label
+from shelfgame._tables.sheet import Sheet, flag, key
+
+_ANY = "*"
 
 
-def choose_rows(sheet: Sheet, where: object) -> tuple[pl.Series, list[str]]:
-    """Tell which rows meet every condition, and return the columns that were tested."""
+def conditions(where: object) -> dict[str, list[str]]:
+    """Return the values that are wanted in each column, as text."""
+    if where is None:
+        return {}
     if not isinstance(where, Mapping):
         raise InputError(f"where must be like {{column: values}}, not {shown(where)}")
     wanted: dict[str, list[str]] = {}
     for column, values in where.items():
         several = isinstance(values, Iterable) and not isinstance(values, str | bytes)
         texts = ["" if v is None else str(v) for v in (values if several else [values])]
-        wanted.setdefault(_header(sheet, str(column)), []).extend(texts)
+        if not texts:
+            raise InputError(f"where gives no value for {shown(column)}")
+        wanted.setdefault(str(column), []).extend(texts)
+    return wanted
+
+
+def choose_rows(sheet: Sheet, wanted: dict[str, list[str]]) -> tuple[pl.Series, dict[str, bool]]:
+    """Tell which rows meet every condition, and for each column tested, if any value would do."""
+    by_header: dict[str, list[str]] = {}
+    for column, texts in wanted.items():
+        by_header.setdefault(_header(sheet, column), []).extend(texts)
     chosen = pl.repeat(True, sheet.frame.height, eager=True)
-    for header, texts in wanted.items():
-        chosen &= _matches(sheet, header, texts)
+    for header, texts in by_header.items():
+        if _ANY not in texts:
+            chosen &= _matches(sheet, header, texts)
     if not chosen.any():
         raise InputError("no row meets all the conditions of --where")
-    return chosen, list(wanted)
+    return chosen, {header: _ANY in texts for header, texts in by_header.items()}
 
 
 def _header(sheet: Sheet, name: str) -> str:
@@ -39,18 +54,18 @@ def _header(sheet: Sheet, name: str) -> str:
 
 
 def _matches(sheet: Sheet, header: str, wanted: list[str]) -> pl.Series:
-    if sheet.frame[header].dtype.is_nested():
-        raise InputError(f"--where: column {header!r} holds {sheet.frame[header].dtype}")
-    cells = sheet.frame[header].cast(pl.String).fill_null("")
-    spellings = {text: _plain(text) for text in cells.unique().sort()}
+    cells = as_text(sheet.frame[header]).fill_null("")
+    spellings = {text: _plain(text) for text in commonest(cells)}
     there, sought = set(spellings.values()), set(map(_plain, wanted))
-    absent = [text for text in wanted if _plain(text) not in there]
-    for text in absent or [""] * (not wanted):
+    for text in (text for text in wanted if _plain(text) not in there):
         # One of several alternatives may well be missing from an export, unless it is a slip.
-        if not sought & there or get_close_matches(_plain(text), there - sought, cutoff=0.8):
+        near = get_close_matches(_plain(text), there - sought, n=1, cutoff=0.8)
+        if near or not sought & there:
+            likely = next(value for value in spellings if not near or spellings[value] in near)
             raise InputError(
-                f"--where: no row has {shown(text)} in column {header!r}, which holds "
-                f"{listed(map(shown, spellings), 12)}"
+                f"no row has {shown(text)} in column {header!r}, which holds "
+                f"{listed(map(shown, spellings), 12)}; choose from those, as in "
+                + flag("--where", f"{header}={likely}")
             )
         sheet.notes.append(f"No row has {shown(text)} in column {header!r}.")
     return cells.is_in([text for text, plain in spellings.items() if plain in sought])

@@ -8,13 +8,13 @@ from itertools import pairwise
 import polars as pl
 
 from shelfgame._errors import InputError, shown
-from shelfgame._tables.sheet import Sheet
+from shelfgame._tables.date_words import WEEK, tidy_date
+from shelfgame._tables.sheet import DAY_ZERO, Sheet, key
 
 _YEARS = range(1950, 2100)
 _MOST_DISTINCT = 60_000  # more than there are days in those years
 _TIME = r"(?i)(?:[T\s,]+|\s+at\s+)\d{1,2}:\d{2}.*$|^(\d+[/.-]\d+[/.-]\d+)[T\s]+\d.*$"
 _WEEKDAY = r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+"
-_EXCEL_DAY_ZERO = date(1899, 12, 30)
 
 # Each shape of text, once its separators are hyphens, and the ways in which it may be read.
 _FULL_DATES = {
@@ -26,6 +26,9 @@ _FULL_DATES = {
     r"[a-z]+-\d\d?-\d{4}": ["%b-%d-%Y"],
     r"\d{4}-[a-z]+-\d\d?": ["%Y-%b-%d"],
     r"\d\d[a-z]{3}\d{4}": ["%d%b%Y"],
+    r"\d\d[a-z]{3}\d\d": ["%d%b%y"],
+    r"\d{4}-w\d\d?(-[1-7])?": ["week"],
+    r"\d{4}-q[1-4]": ["quarter"],
 }
 # These could as well be stray numbers, and count only where they are the column's main shape.
 _BARE_DATES = {
@@ -43,6 +46,7 @@ _NAMED_FORMATS = {
     "dayfirst": ["%d-%m-%Y", "%d-%m-%y", "%d%m%Y"],
     "monthfirst": ["%m-%d-%Y", "%m-%d-%y", "%m%d%Y"],
     "excel": ["excel"],
+    "week": ["week"],
 }
 _PATTERN_LETTERS = [("YYYY", "%Y"), ("YY", "%y"), ("MMM", "%b"), ("MM", "%m"), ("DD", "%d")]
 
@@ -51,10 +55,16 @@ Readings = dict[str, date]
 
 def read_dates(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Series, bool]:
     """Return a column's dates, null where unreadable, and whether they name whole months."""
+    dates, unit = read_spans(sheet, name, date_format)
+    return dates, unit == "month"
+
+
+def read_spans(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Series, str]:
+    """Return the first day of each cell's "day", "week", "month" or "quarter", and that word."""
     column = sheet.frame[name]
     if isinstance(column.dtype, pl.Date | pl.Datetime):
         day = pl.lit(column).dt.date()
-        return pl.select(pl.when(day.dt.year().is_in(_YEARS)).then(day)).to_series(), False
+        return pl.select(pl.when(day.dt.year().is_in(_YEARS)).then(day)).to_series(), "day"
     if not (column.dtype.is_numeric() or column.dtype == pl.String):
         raise InputError(f"column {name!r} holds {column.dtype}, not dates")
     column = column.cast(pl.String)
@@ -65,7 +75,7 @@ def read_dates(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Ser
         days = days.str.replace(r"^(\d{5})[.,]\d+$", "$1")  # Excel's times of day
     if days.n_unique() > _MOST_DISTINCT:
         raise InputError(f"column {name!r} has too many different values to be dates")
-    tidy = {text: _tidy(text) for text in days.unique()}
+    tidy = {text: tidy_date(text) for text in days.unique()}
     if date_format is None:
         readings, formats = _settle(sheet, name, tidy)
     else:
@@ -74,23 +84,39 @@ def read_dates(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Ser
         readings = _read(tidy.values(), "%Y-%m-%d")
         for each in formats:
             readings |= _read(tidy.values(), each)
+    if "excel" in formats and sheet.day_zero != DAY_ZERO:
+        readings |= _from_another_day_zero(sheet, name, readings)
     known = {text: readings[form] for text, form in tidy.items() if form in readings}
     values = days.replace_strict(known, default=None, return_dtype=pl.Date)
-    monthly = bool(formats) and not any("%d" in each or each == "excel" for each in formats)
-    return column.replace_strict(spellings, values, default=None, return_dtype=pl.Date), monthly
+    dates = column.replace_strict(spellings, values, default=None, return_dtype=pl.Date)
+    units = {_unit(each) for each in formats}
+    if units == {"week"} and any(re.search(r"w\d+-", form) for form in readings):
+        return dates, "day"  # as in 2024-W05-3
+    return dates, units.pop() if len(units) == 1 else "day"
 
 
 def looks_like_a_date(text: str) -> bool:
-    """Tell whether some format reads the text as a day or a month."""
-    form, shapes = _tidy(text), _FULL_DATES | _BARE_DATES
-    return any(_parse(form, way) for s in shapes if re.fullmatch(s, form) for way in shapes[s])
+    """Tell whether some format reads the text as a day, a week, a month or a quarter."""
+    form = tidy_date(re.sub(_TIME, r"\1", re.sub(_WEEKDAY, "", text)), strict=True)
+    shapes = _FULL_DATES | _BARE_DATES
+    ways = [way for shape in shapes if re.fullmatch(shape, form) for way in shapes[shape]]
+    return any(_parse(form, way) for way in [*ways, "week"])
 
 
-def _tidy(text: str) -> str:
-    """Make separators hyphens and month names short, and restore a lost leading zero."""
-    text = re.sub(r"[\s/.,\-]+", "-", text.strip().lower()).strip("-")
-    text = re.sub(r"([a-z]{3})[a-z]+", r"\1", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
-    return text.zfill(8) if len(text) == 7 and text.isdigit() else text
+def _unit(date_format: str) -> str:
+    if date_format in ("week", "quarter"):
+        return date_format
+    return "day" if "%d" in date_format or date_format == "excel" else "month"
+
+
+def _from_another_day_zero(sheet: Sheet, name: str, readings: Readings) -> Readings:
+    serials = [text for text in readings if re.fullmatch(r"\d{5}(-\d+)?", text)]
+    if sheet.day_zero is None:
+        raise InputError(
+            f"column {name!r} holds numbers of days, which the workbooks count from different "
+            "years; format it as dates"
+        )
+    return {text: readings[text] + (sheet.day_zero - DAY_ZERO) for text in serials}
 
 
 def _formats(given: str) -> list[str]:
@@ -107,7 +133,7 @@ def _formats(given: str) -> list[str]:
         ["Y", "m"],
     ):
         raise InputError(
-            f"--date-format cannot be {shown(given)}; give day-first, month-first, excel, "
+            f"--date-format cannot be {shown(given)}; give day-first, month-first, excel, week, "
             "or a pattern such as DD/MM/YYYY or %d/%m/%Y"
         )
     return [pattern]
@@ -116,7 +142,15 @@ def _formats(given: str) -> list[str]:
 def _parse(text: str, date_format: str) -> date | None:
     try:
         if date_format == "excel":
-            found = _EXCEL_DAY_ZERO + timedelta(days=int(text.partition("-")[0]))
+            found = DAY_ZERO + timedelta(days=int(text.partition("-")[0]))
+        elif date_format == "week":
+            ordered = re.sub(r"^(\d\d?)-(\d{4})$", r"\2-\1", text)
+            if not (week := re.fullmatch(r"(\d{4})(?:-w?|(?=\d\d$))(\d\d?)", ordered)):
+                week = re.fullmatch(r"(\d{4})-w(\d\d?)-(\d)", text)
+            year, number, weekday = (*week.groups(), 1)[:3] if week else (0, 0, 0)
+            found = date.fromisocalendar(int(year), int(number), int(weekday))
+        elif date_format == "quarter":
+            found = date(int(text[:4]), 3 * int(text[-1]) - 2, 1)
         else:
             found = datetime.strptime(text, date_format).date()
     except (ValueError, OverflowError):
@@ -140,7 +174,8 @@ def _settle(sheet: Sheet, name: str, tidy: dict[str, str]) -> tuple[Readings, li
     for shape, texts in groups.items():
         if shape != main and shape in _BARE_DATES:
             continue
-        (best, chosen), *others = _ways(texts, shapes[shape])
+        ways = ["week"] if _are_weeks(name, texts, shapes[shape][0]) else shapes[shape]
+        (best, chosen), *others = _ways(texts, ways)
         for other, way in others:
             # A second reading loses only by failing on some dates and adding none.
             if other != best and (len(other) == len(best) or other.keys() - best.keys()):
@@ -154,6 +189,16 @@ def _settle(sheet: Sheet, name: str, tidy: dict[str, str]) -> tuple[Readings, li
             "it may have swapped their days and months."
         )
     return readings, formats
+
+
+def _are_weeks(name: str, texts: list[str], usual: str) -> bool:
+    """Tell whether the likes of 2024-07 are weeks: by the header, or by numbers past 12."""
+    if usual not in ("%Y-%m", "%Y%m", "%m-%Y"):
+        return False
+    beyond = _read(texts, "week").keys() - _read(texts, usual).keys()
+    return len({text[-2:] if usual != "%m-%Y" else text[:2] for text in beyond}) > 1 or bool(
+        re.search(WEEK, key(name))
+    )
 
 
 def _ways(texts: list[str], formats: list[str]) -> list[tuple[Readings, str]]:

@@ -9,17 +9,16 @@ from itertools import islice
 import polars as pl
 
 from shelfgame._errors import InputError
-from shelfgame._files.text import decode, likely_code_page, marked_encoding
+from shelfgame._files.text import read_text
 from shelfgame._tables import sheet as sheets
 from shelfgame._tables.sheet import Options, Recognise, Sheet
 
 _SEPARATORS = ",;\t|"
-_ADVICE = "name its encoding with --encoding (such as cp1252 or cp1251), or save it as UTF-8"
 
 
 def read_delimited(data: bytes, recognise: Recognise, options: Options) -> Sheet:
     """Read a text table. Its separator is the one that gives the most convincing header."""
-    text, notes = _text(data, options.encoding)
+    text, notes = read_text(data, options.encoding, "--encoding")
     candidates = []
     for separator in _SEPARATORS:
         rows, ends = _first_rows(text, separator)
@@ -35,18 +34,6 @@ def read_delimited(data: bytes, recognise: Recognise, options: Options) -> Sheet
     sheet = sheets.assemble(rows[at], cells, at + 2, separator=separator)
     sheet.notes += notes
     return sheet
-
-
-def _text(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    if chosen := marked_encoding(data) or encoding:
-        return decode(data, chosen, _ADVICE), []
-    try:
-        return decode(data, "utf-8", _ADVICE), []
-    except InputError:
-        if not (page := likely_code_page(data)):
-            raise
-    note = f"The text is not UTF-8 and was read as {page}; if names look wrong, give --encoding."
-    return decode(data, page, _ADVICE), [note]
 
 
 def _first_rows(text: str, separator: str) -> tuple[list[list[str]], list[int]]:

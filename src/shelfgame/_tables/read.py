@@ -1,18 +1,18 @@
 """Reading a table from a file, whose format its first bytes tell, or from a data frame."""
 
-import io
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
-import polars as pl
-
-from shelfgame._errors import InputError, located, shown
+from shelfgame._errors import InputError, located
 from shelfgame._files.text import read_bytes
+from shelfgame._tables.frames import read_frame, read_parquet
 from shelfgame._tables.sheet import Options, Recognise, Sheet
 
 _MOST_BYTES = 2**31
+_WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MARKUP = rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)\b"
 
 
 @contextmanager
@@ -26,52 +26,27 @@ def reading(source: object, what: str) -> Iterator[None]:
 
 def read_table(source: object, recognise: Recognise, options: Options) -> Sheet:
     """Read a path, or a Polars or pandas frame, that has at least one row."""
-    sheet = _read(source, recognise, options)
+    (sheet,) = read_tables(source, recognise, options, several=False).values()
     if sheet.frame.is_empty():
         raise InputError("the table has no rows below its header")
     return sheet
 
 
-def _read(source: object, recognise: Recognise, options: Options) -> Sheet:
+def read_tables(
+    source: object, recognise: Recognise, options: Options, *, several: bool
+) -> dict[str, Sheet]:
+    """Read a source's tables, by the titles of their worksheets; other tables have the title ""."""
     if not isinstance(source, str | os.PathLike):
-        return _from_frame(source)
+        return {"": read_frame(source)}
     data = read_bytes(source, _MOST_BYTES)
     if data.startswith(b"PAR1"):
-        try:
-            return _from_frame(pl.read_parquet(io.BytesIO(data)))
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-            raise InputError(f"not a readable Parquet file ({error})") from None
-    if data.startswith(b"PK\x03\x04"):
+        return {"": read_parquet(data)}
+    if data.startswith(_WORKBOOKS):
         from shelfgame._tables.workbook import read_workbook
 
-        return read_workbook(data, recognise, options)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old .xls or a protected workbook; save it as .xlsx or CSV")
+        return read_workbook(data, recognise, options, several=several)
+    if re.match(_MARKUP, data):  # as some programs' ".xls" exports are
+        raise InputError("this is HTML or XML; open it in a spreadsheet and save it as .xlsx")
     from shelfgame._tables.delimited import read_delimited
 
-    return read_delimited(data, recognise, options)
-
-
-def _from_frame(source: Any) -> Sheet:
-    if isinstance(source, pl.LazyFrame):
-        source = source.collect()
-    elif type(source).__module__.startswith("pandas") and hasattr(source, "columns"):
-        source = _from_pandas(source)
-    if not isinstance(source, pl.DataFrame):
-        raise InputError(f"expected a path, or a Polars or pandas frame, not {shown(source)}")
-    frame = source.with_columns(pl.col(pl.Categorical, pl.Enum).cast(pl.String))
-    return Sheet(frame, pl.int_range(1, frame.height + 1, eager=True))
-
-
-def _from_pandas(frame: Any) -> pl.DataFrame:
-    if frame.index.dtype.kind == "M" and not frame.index.name:
-        frame = frame.rename_axis("date")
-    # An index with a name holds data, unless a column repeats it.
-    named = set(frame.index.names) - {None}
-    frame = frame.reset_index(drop=not named or bool(named & set(frame.columns)))
-    frame = frame.rename(columns=str)
-    if frame.columns.has_duplicates:
-        raise InputError(f"two columns are called {frame.columns[frame.columns.duplicated()][0]!r}")
-    mixed = [name for name, dtype in frame.dtypes.items() if dtype.kind == "O"]
-    converted: pl.DataFrame = pl.from_pandas(frame.astype(dict.fromkeys(mixed, "string")))
-    return converted
+    return {"": read_delimited(data, recognise, options)}

@@ -1,14 +1,18 @@
 """A table as it was read, and how its header is found."""
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
+from statistics import median
 
 import polars as pl
 
 from shelfgame._errors import InputError
 
+DAY_ZERO = date(1899, 12, 30)  # of spreadsheets, as a rule
 HEADER_SEARCH_ROWS = 60
 MOST_PROBLEMS = 8
 PADDING = " \t\n\r\0\u00a0\u200b\u3000\ufeff"
@@ -42,6 +46,8 @@ class Sheet:
         separator: A text file's separator.
         notes: What the reader decided, for the user to see.
         origins: Each row's file or worksheet, where there are several.
+        dated: The workbook's columns in which every filled cell is stored as a date.
+        day_zero: The date from which serial dates count; None if workbooks differ in it.
     """
 
     frame: pl.DataFrame
@@ -50,6 +56,8 @@ class Sheet:
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
     origins: pl.Series | None = None
+    dated: dict[str, pl.Series] = field(default_factory=dict)
+    day_zero: date | None = DAY_ZERO
 
     def place(self, index: int, column: str | None = None) -> str:
         """Name a row, or a cell of it."""
@@ -60,10 +68,25 @@ class Sheet:
         """Return the chosen rows."""
         if keep.all():
             return self
-        typed = {name: values.filter(keep) for name, values in self.typed.items()}
-        rows = self.rows.filter(keep)
-        origins = None if self.origins is None else self.origins.filter(keep)
-        return Sheet(self.frame.filter(keep), rows, typed, self.separator, self.notes, origins)
+        return replace(
+            self,
+            frame=self.frame.filter(keep),
+            rows=self.rows.filter(keep),
+            typed={name: values.filter(keep) for name, values in self.typed.items()},
+            dated={name: values.filter(keep) for name, values in self.dated.items()},
+            origins=None if self.origins is None else self.origins.filter(keep),
+        )
+
+
+def flag(name: str, *values: str) -> str:
+    """Write a flag with its values, as it can be pasted into a shell."""
+
+    def quoted(value: str) -> str:
+        if re.fullmatch(r"[\w.,:=/+-]+", value):
+            return value
+        return shlex.quote(value) if re.search(r'["$`!\\]', value) else f'"{value}"'
+
+    return " ".join([name, *map(quoted, values)])
 
 
 def key(name: str) -> str:
@@ -80,14 +103,28 @@ def header_rank(row: Sequence[str | None], recognise: Recognise) -> tuple[int, i
 def find_header(rows: Sequence[Sequence[str | None]], recognise: Recognise) -> int:
     """Return the index of the header, which title rows may precede."""
     ranks = [header_rank(row, recognise) for row in rows]
-    return ranks.index(max(ranks))
+    widths = [width for _, width in ranks]
+    # A title may hold a usual name, but is much narrower than the rows below it.
+    wide_enough = [
+        n for n, width in enumerate(widths) if 2 * width >= median(widths[n + 1 :] or [0])
+    ]
+    best = max(wide_enough, key=ranks.__getitem__)
+    # So may a row of data, as in "Dispensed", below a header of unusual names.
+    top = best
+    while top and widths[top - 1] > 1 and _has_figures(rows[top]):
+        top -= 1
+    return top if widths[top] >= widths[best] and not _has_figures(rows[top]) else best
+
+
+def _has_figures(row: Sequence[str | None]) -> bool:
+    return any(re.fullmatch(r"\s*-?\d[\d\s.,/:-]*", cell or "") for cell in row)
 
 
 def assemble(
     header: Sequence[str | None],
     cells: pl.DataFrame,
     first_row: int,
-    typed: Sequence[pl.Series] = (),
+    stored: Sequence[pl.Series] = (),
     separator: str | None = None,
 ) -> Sheet:
     """Name the columns, trim the cells, and drop blank rows and blank unnamed columns."""
@@ -97,6 +134,7 @@ def assemble(
     rows = pl.int_range(first_row, first_row + cells.height, eager=True)
     columns: dict[str, pl.Series] = {}
     numbers: dict[str, pl.Series] = {}
+    dates: dict[str, pl.Series] = {}
     for index, column in enumerate(cells):
         name = (header[index] or "" if index < len(header) else "").strip(PADDING)
         if not name and column.null_count() == len(column):
@@ -111,11 +149,11 @@ def assemble(
         while name in columns:
             name += " "  # keeps its key, so that a caller who needs the column sees the repeat
         columns[name] = column
-        if typed and typed[index].null_count() < len(column):
-            numbers[name] = typed[index]
+        if stored and stored[index].count():
+            (dates if stored[index].dtype.is_temporal() else numbers)[name] = stored[index]
     if not columns:
         raise InputError("the file holds no table")
-    sheet = Sheet(pl.DataFrame(columns), rows, numbers, separator)
+    sheet = Sheet(pl.DataFrame(columns), rows, numbers, separator, dated=dates)
     return sheet.where(pl.select(pl.any_horizontal(map(_filled, columns.values()))).to_series())
 
 

@@ -35,6 +35,7 @@ def stack(parts: Mapping[str, Sheet]) -> Sheet:
         for name, sheet in parts.items()
     )
     separators = {sheet.separator for sheet in parts.values()}
+    zeros = {sheet.day_zero for sheet in parts.values()}
     return Sheet(
         pl.concat(frames, how="diagonal_relaxed"),
         pl.concat(sheet.rows for sheet in parts.values()),
@@ -42,6 +43,7 @@ def stack(parts: Mapping[str, Sheet]) -> Sheet:
         separators.pop() if len(separators) == 1 else None,
         list(dict.fromkeys(note for sheet in parts.values() for note in sheet.notes)),
         origins,
+        day_zero=zeros.pop() if len(zeros) == 1 else None,
     )
 
 

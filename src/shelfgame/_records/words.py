@@ -1,0 +1,152 @@
+"""The words that exports use, in their headers and their cells. The logic is elsewhere.
+
+Words are compared without case or accents. A star stands for any letters.
+"""
+
+import re
+import unicodedata
+
+from shelfgame._tables.sheet import key
+
+
+def split(text: str) -> list[str]:
+    """Return the words of a header or a cell, as keys."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", text))
+    return [_plain(word) for word in re.findall(r"[^\W\d_]+", spaced)]
+
+
+def _plain(word: str) -> str:
+    return key(word).replace("ı", "i")
+
+
+class Words:
+    """A list of words."""
+
+    def __init__(self, words: str) -> None:
+        each = (r"\w*".join(map(_plain, word.split("*"))) for word in words.split())
+        self.pattern = f"(?:{'|'.join(each)})"
+
+    def within(self, text: str) -> bool:
+        """Tell whether the text has one of the words."""
+        return any(re.fullmatch(self.pattern, word) for word in split(text))
+
+
+# What a column is, in the languages that the patterns in `columns` do not cover.
+YEAR = Words("year yr jahr annee ano anno jaar rok yil gads vuosi год рік")
+MONTH = Words("month monat mois mes mese maand mesic mesiac miesiac ay menesis kuukausi месяц")
+WEEK = Words(
+    "week wk isoweek epiweek woche kw kalenderwoche semaine semana settimana hafta tyden tydzien "
+    "nedela vecka viikko неделя"
+)
+DAY = Words("day tag jour dia giorno dag den dzien gun diena день")
+DATE = Words(
+    "data dato datums datum fecha tarihi paivamaara pvm periode periodo periods perioden obdobi "
+    "okres donem zeitraum quarter дата период ημερομηνία 日付 日期"
+)
+SITE = Words(
+    "hub warehouse depot clinic centre center dispensary practice provider organisation "
+    "organization orgunit pharmacy store site branch location shop outlet facility hospital "
+    "apotheke filiale standort niederlassung apotheek vestiging filiaal pharmacie officine magasin "
+    "etablissement farmacia sucursal tienda almacen centro establecimiento loja filial sede "
+    "eczane sube lekarna pobocka apteka aptieka apotek apteekki аптека филиал склад 店舗 药店"
+)
+DRUG = Words(
+    "drug product item medicine medication article part material commodity artikel arzneimittel "
+    "medikament praparat produkt produit medicament producto medicamento articulo produto "
+    "prodotto farmaco articolo geneesmiddel urun ilac pripravek pripravku lek leku lecivo leciva "
+    "zales zalu medikaments препарат препарата товар товара φάρμακο 商品 药品"
+)
+QUANTITY = Words(
+    "quantity qty menge anzahl stuck stuckzahl quantite qte cantidad unidades quantidade qtd "
+    "quantita aantal hoeveelheid miktar miktari adet pocet mnozstvi ilosc liczba daudzums skaits "
+    "kiekis kogus mennyiseg cantitate kolicina количество колво кількість ποσότητα 数量"
+)
+PACKS = Words("units packs boxes packungen boites envases baleni opakowan iepakojumu упаковок")
+CODE = Words("code id no nr num number nummer numero ref codigo codice cod kod kodu kods код")
+NAME = Words(
+    "name description bezeichnung nom libelle nombre nome naam nazev nazwa adi nosaukums "
+    "название наименование"
+)
+LINKS = Words("of de du des del da do di d s n en")
+
+# What a column of numbers holds.
+GIVEN_OUT = Words(
+    "dispensed sold issued issue issues supplied distributed consumed consumption used usage "
+    "transfused administered out outflow outgoing demand abgabe abgang abgegeben* ausgabe ausgang "
+    "ausgegeben* verbrauch verkauft* absatz sortie* distribue* consomm* vendu* delivre* dispense* "
+    "salida* consumo vendid* dispensad* saida* uscit* uitgifte cikis satilan vydej vydano wydano "
+    "расход отпущено продано"
+)
+TOTAL = Words("total* tot sum net gesamt* summe toplam celkem razem всего итого")
+STOCK = Words(
+    "stock inventory balance opening closing initial beginning ending end hand soh level "
+    "received receipt* in inflow incoming purchased waste wasted wastage expired expiries outdate* "
+    "discard* loss losses lost damaged adjust* transfer* ordered requested prescribed remaining "
+    "reorder stockout returned *bestand zugang *eingang verfall* verworfen verlust* bestellt* "
+    "entree* recu recue* recues perte* perime* solde entrada* recibid* existencia* saldo merma* "
+    "vencid* caducad* perda* estoque giacenza voorraad stok giris prijem zustatek приход остаток"
+)
+MONEY = Words(
+    "price* cost* value revenue takings tax vat discount margin fee nic eur usd gbp rate *preis "
+    "*wert *betrag umsatz prix montant valeur precio importe valor preco prezzo prijs "
+    "fiyat* tutar* cena castka цена сумма"
+)
+PACKAGING = Words(
+    "unit uom measure pack packaging size strength dose dos dosage form formulation presentation "
+    "*einheit packungsgrosse starke unite unidad unidade unita birim jednotka jednostka единица"
+)
+UNITS = Words(
+    "tab tabs tablet* cap caps capsule* box* pack* bottle* vial* amp* blister* strip* carton* each "
+    "ea piece* pcs unit units ml mg g stuck stk schachtel boite* comprim* flacon* caja* caixa* kutu"
+)
+STOCKOUT = Words("stockout* stockedout oos rupture* desabast* quiebre* fehltage ruptura* defekt*")
+DAYS = Words("day days tage *tage jours dias giorni dagen gun dni дней")
+NOT_RECORDED = r"(?i)^(?:#?n[/.]?a\.?|n[/.]?[dr]\.?|nan|null|none|k\.? ?a\.?|s/d|\?+|\.+|:|unknown|missing|no data|not (?:recorded|reported|available))$"  # noqa: E501
+
+# Headers of columns that say what kind of row it is, and of those that only describe a sale.
+KIND = Words(
+    "status state movement* mvt transaction txn trans voucher operation event action direction "
+    "*bewegung* buchung* vorgang* belegart statut etat mouvement estado movimiento movimento "
+    "operacion situacao stato causale durum* islem* hareket* stav pohyb* статус операци*"
+)
+DETAIL = Words(
+    "payment pay paid tender payer payor insur* plan funding scheme prescriber doctor physician "
+    "provider gp pharmacist cashier clerk staff user operator employee technician dispenser by "
+    "seller till register terminal shift patient customer client member gender sex age ward "
+    "department dept specialty diagnosis icd indication prescription rx script refill* channel "
+    "batch lot serial expiry expiration exp manufacturer brand generic supplier vendor category "
+    "class group blood route currency time hour weekday day week month quarter year zip postcode "
+    "zahl* kasse* *kasse arzt verordner kunde* charge* station mitarbeiter* hersteller kategorie "
+    "paiement reglement prescripteur medecin vendeur caissier pago medico cajero vendedor "
+    "cliente paciente lote pagamento odeme hasta doktor platba lekar"
+)
+# What cells call a row.
+SALE = Words(
+    "sale* sold sell* dispens* issue* supplied supply consum* used usage administered transfused "
+    "distribut* out outward delivery delivered invoice filled collected picked completed complete "
+    "done paid posted final approved submitted confirmed closed ok active valid normal new refill "
+    "repeat rx otc prescription retail cash card pos verkauf* abgabe abgang abgegeben ausgabe "
+    "*ausgang verbrauch vente* vendu* sortie* delivr* venta* vendid* salida* entregad* venda* "
+    "saida* vendita uscita verkoop uitgifte satis cikis prodej vydej sprzedaz wydanie myynti "
+    "продажа расход отпуск"
+)
+RETURN = Words(
+    "return returns refund refunds reversal reversals retour retoure ruckgabe gutschrift avoir "
+    "devolucion devolucao reso iade vratka zwrot palautus возврат"
+)
+CANCELLED = Words(
+    "cancel* void* deleted reversed returned refunded storn* annul* anulad* anulac* iptal "
+    "geannuleerd zrusen* anulowan* peruttu отмен*"
+)
+NO_SALE = Words(
+    "receipt* received receive purchas* grn inward inbound restock* replenish* supplier vendor "
+    "expir* waste* wastage damage* broken breakage loss lost theft destroy* destruct* discard* "
+    "dispos* write writeoff written scrap* adjust* correction reconcil* stocktak* count inventory "
+    "opening balance transfer* recall* draft pending rejected declined failed unfilled not "
+    "uncollected backorder* quote quotation ordered hold *eingang zugang einkauf verfall* "
+    "abgelaufen bruch schwund vernicht* inventur umlager* korrektur reception achat* entree* "
+    "perim* peremption perte* casse ajust* inventaire compra* entrada* recepcion ingreso vencid* "
+    "vencimiento caduc* merma* traslado traspaso perda* acquisto carico scadut* inkoop ontvangst "
+    "vervallen alis giris imha prijem nakup odpis zakup przyjecie osto havikki приход поступление "
+    "списание закупка"
+)
