@@ -45,9 +45,7 @@ def mixtures(
         elif _holds_units(cells):
             kind, advice = (
                 "mixed_units",
-                (
-                    "are added up as they stand. Convert them to one unit first."
-                ),
+                ("are added up as they stand. Convert them to one unit first."),
             )
         else:
             continue

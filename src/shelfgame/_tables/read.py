@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from shelfgame._errors import InputError, located
 from shelfgame._files.text import read_bytes
 from shelfgame._tables.frames import read_frame, read_parquet
+from shelfgame._tables.guard import check_polars_threads
 from shelfgame._tables.sheet import Options, Recognise, Sheet
 
 _MOST_BYTES = 2**31
@@ -36,6 +37,7 @@ def read_tables(
     source: object, recognise: Recognise, options: Options, *, several: bool
 ) -> dict[str, Sheet]:
     """Read a source's tables, by the titles of their worksheets; other tables have the title ""."""
+    check_polars_threads()
     if not isinstance(source, str | os.PathLike):
         return {"": read_frame(source)}
     data = read_bytes(source, _MOST_BYTES)
