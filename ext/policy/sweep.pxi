@@ -109,8 +109,8 @@ cdef void sweep_row(Space space, const Sweep* sweep, const Row* row, bint decide
         total, shelved = row.total + y, row.shelved + (y if at_once else 0)
         span, full = space.room + 1 - total, tables.full + total
         value, relaxed, chances = sweep.values[t], sweep.relaxed[t], tables.mass
-        if y and at_once and (lifo or row.above < 0):
-            parent = line
+        if y and at_once and (lifo or row.above < 0):  # demand takes from the order itself
+            parent = line + 1
         elif row.above < 0:
             parent, chances = NULL, tables.tail
         else:
@@ -120,8 +120,6 @@ cdef void sweep_row(Space space, const Sweep* sweep, const Row* row, bint decide
             whole += 1
         else:  # an opened pack, whose line only the next column reads
             line = sweep.lines + space.slots * slot + y % 2 * length + total
-        if y and at_once and (lifo or row.above < 0):
-            parent += row.step
         if lifo:
             extend(line, parent if parent else tables.zero, chances, full, value, value, span)
             extend(

@@ -4,6 +4,8 @@
 # cost is a lower bound; and a policy that never fills the room is a real one.
 
 cdef enum:
+    STEPS_BETWEEN_SIGNALS = 4_000_000
+cdef enum:
     FRESH, WALKING, DONE  # marks in `look_ahead`
 cdef enum:
     UNKNOWN, SOUND, UNSOUND  # marks in `is_safe`
@@ -47,12 +49,17 @@ cdef class Values:
             self.tables, self.values, self.relaxed, self.best, self.choice,
             scratch.doubles((space.slots * lines_in_slot(space) + 2) * line_length(space)), tie,
         )
-        cdef int64_t k
+        cdef int64_t k, steps = 0
         with nogil:
             if space.rows[start].above >= 0:
                 catch_up(space, &sweep, space.rows + space.rows[start].above)
             for k in range(start, stop):
                 sweep_row(space, &sweep, space.rows + k, True)
+                steps += space.rows[k].columns * (space.room + 1 - space.rows[k].total)
+                if steps > STEPS_BETWEEN_SIGNALS:
+                    steps = 0
+                    with gil:
+                        PyErr_CheckSignals()
 
     def measure(self):
         """End a sweep. Return the least and greatest change, and the largest value's size."""

@@ -96,9 +96,14 @@ class Shelf:
         return {key: value for key, value in values.items() if value is not None}
 
 
+def places_of(shelf: Shelf) -> int:
+    """Return the number of entries in a stock."""
+    return shelf.shelf_life + shelf.lead_time - 1
+
+
 def check_stock(shelf: Shelf, stock: Any) -> tuple[int, ...]:
     """Return a stock as whole numbers, one for each place, or refuse it."""
-    places = shelf.shelf_life + shelf.lead_time - 1
+    places = places_of(shelf)
     if not limits.is_listing(stock) or getattr(stock, "ndim", 1) != 1:
         raise InputError(f"stock must list units, soonest to expire first, not {shown(stock)}")
     units = tuple(stock)

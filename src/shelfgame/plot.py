@@ -2,5 +2,6 @@
 
 from shelfgame._figures.comparison import comparison
 from shelfgame._figures.games import cost_curve, response_curves
+from shelfgame._figures.policy import policy_map, policy_orders
 
-__all__ = ["comparison", "cost_curve", "response_curves"]
+__all__ = ["comparison", "cost_curve", "policy_map", "policy_orders", "response_curves"]

@@ -11,7 +11,7 @@ from shelfgame._policy.solver import Effort, Solver
 from shelfgame._shelf import Shelf, check_discount
 from shelfgame._solver.threads import check_threads
 
-_TOLERANCE = limits.Range(1e-15, 0.1)
+TOLERANCE = limits.Range(1e-15, 0.1)
 
 
 def optimal_policy(
@@ -33,7 +33,7 @@ def optimal_policy(
         progress: Called with the digits of the cost that are settled, and those wanted.
     """
     threads = None if threads is None else check_threads(threads)
-    effort = Effort(_TOLERANCE.check("tolerance", tolerance), threads)
+    effort = Effort(TOLERANCE.check("tolerance", tolerance), threads)
     return solve_with(_checked(shelf), check_discount(discount), effort, progress)
 
 

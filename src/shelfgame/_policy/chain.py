@@ -18,6 +18,7 @@ _MOST_FACTORED = 30_000
 _PATIENCE = 2000  # steps of iteration, before a direct solution is tried
 _MOST_WORK = 2e11  # transitions followed in one iteration
 _ACCURACY = 1e-13
+_RESTART = 1e-100
 _STAY = 0.25  # the chance of standing still, which makes a periodic chain settle
 
 
@@ -89,7 +90,7 @@ class Chain:
 def _by_elimination(moves: Vector, discount: float) -> Vector:
     """Take out one stock after another, without a subtraction (Grassmann, Taksar and Heyman)."""
     moves *= discount
-    moves[:, 0] += max(1 - discount, 1e-100)  # so that several closed classes get their weights
+    moves[:, 0] += max(1 - discount, _RESTART)  # so that several closed classes get their weights
     for k in range(len(moves) - 1, 0, -1):
         moves[:k, k] /= moves[k, :k].sum()
         sources = moves[:k, k].nonzero()[0]
@@ -97,7 +98,9 @@ def _by_elimination(moves: Vector, discount: float) -> Vector:
     shares = np.ones(len(moves))
     for k in range(1, len(moves)):
         shares[k] = (shares[:k] * moves[:k, k]).sum()
-    return np.asarray(shares / shares.sum())
+    shares /= shares.sum()
+    shares[shares < 1e20 * _RESTART] = 0  # stocks that are left for good
+    return shares
 
 
 def _by_factoring(arrivals: sparse.csr_array, discount: float) -> Vector:

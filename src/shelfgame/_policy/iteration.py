@@ -1,11 +1,13 @@
 """Value iteration within one room, and the bounds that it proves.
 
-Whatever the values V are, the least and the greatest of TV - V enclose the least cost a period
-(Odoni's bounds; MacQueen's under a discount). So the steps between sweeps only affect speed.
+Whatever the values V are, the least and the greatest of TV - V enclose the least cost a period,
+since the Bellman operator T is monotone and passes on a constant. So the steps between sweeps
+only affect speed.
 """
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from threading import Event
 
 from shelfgame._errors import LimitError
@@ -14,7 +16,7 @@ from shelfgame._solver.threads import check_threads, in_order
 
 Progress = Callable[[int, int], None]
 
-_CHUNK_STEPS = 500_000  # about a millisecond
+CHUNK_STEPS = 300_000  # a few milliseconds
 _MOST_SWEEPS = 100_000
 _LOOK_AHEAD_FROM = 0.35  # the likeliest demand's chance
 _MOST_REACH = 0.995
@@ -28,22 +30,23 @@ class Iteration:
     Attributes:
         low: No policy costs less than this a period.
         high: The orders cost no more than this a period, if they never fill the room.
+        gain: The estimate between the two.
         tie: Orders whose expected costs differ by less than this count as equal.
     """
 
     def __init__(self, problem: Problem, room: int, steps: float, threads: int | None) -> None:
         self.problem, self.room = problem, room
         space = kernel.Space(problem.period, room)
-        self.values = kernel.Values(space)
-        count = min(math.ceil(steps / _CHUNK_STEPS), space.row_count)
-        edges = [space.row_count * k // count for k in range(count + 1)]
-        self._chunks = [(edges[k], edges[k + 1]) for k in range(count)]
-        self._threads = check_threads(threads) if count > 2 else 1
-        likeliest = problem.masses[problem.period.mode - problem.least]
+        self.values, self.states, self._rows = kernel.Values(space), space.count, space.row_count
+        # A chunk first repeats up to room**3 / 6 steps of those before it.
+        self._chunks = int(steps / max(CHUNK_STEPS, room**3 / problem.period.pack))
+        self._threads = check_threads(threads) if 1 < self._chunks <= self._rows else 1
+        likeliest = problem.masses[problem.period.mode - problem.period.least]
         self._reach = problem.period.discount * min(likeliest, _MOST_REACH)
         if likeliest < _LOOK_AHEAD_FROM:
             self._reach = 0.0
-        self._damping, self._earlier_gap = 1.0, math.inf
+        self._damping = 1.0
+        self._gaps: list[float] = []
         self.sweeps, self.tie = 0, 0.0
         self.low, self.gain, self.high = 0.0, 0.0, math.inf
 
@@ -52,40 +55,49 @@ class Iteration:
         while True:
             low, high, largest = self._sweep(0.0)
             slack = self.problem.slack(self.room, largest + abs(high))
-            enough = max(tolerance * low / 2, slack)
             if progress:
-                digits = math.ceil(-math.log10(min(tolerance, 0.1)))
+                digits = round(-math.log10(tolerance))
                 found = -math.log10((high - low + slack) / (abs(high) + slack))
                 progress(min(max(int(found), 0), digits), digits)
-            if high - low <= enough:
+            if high - low <= max(tolerance * low / 2, slack):
                 break
-            self._advance(high - low)
+            self.values.advance(self._step(high - low), self._reach)
         # Rounding must not choose between orders that tie, so one more sweep takes the smaller.
         self.tie = max(tolerance * low / 8, slack)
         self.low, self.gain = max(low - slack, 0.0), max((low + high) / 2, 0.0)
-        self.high = self._sweep(self.tie)[1] + slack
+        self.high = max(self._sweep(self.tie)[1] + slack, self.gain)
 
     def _sweep(self, tie: float) -> tuple[float, float, float]:
         self.sweeps += 1
-        if self._threads == 1:
-            for start, stop in self._chunks:
-                self.values.sweep(start, stop, tie)
-        else:
-
-            def work(chunk: tuple[int, int], _stop: Event) -> None:
-                self.values.sweep(*chunk, tie)
-
-            list(in_order(work, self._chunks, self._threads))
-        return self.values.measure()
-
-    def _advance(self, gap: float) -> None:
-        if self.sweeps % _PATIENCE == 0:
-            if gap > self._earlier_gap / 2:  # perhaps the chain is periodic
-                self._damping = _DAMPING
-            self._earlier_gap = gap
         if self.sweeps > _MOST_SWEEPS:
             raise LimitError(
                 f"the cost has not settled in {_MOST_SWEEPS:,} sweeps, which is the limit; "
                 "give a larger tolerance"
             )
-        self.values.advance(self._damping, self._reach)
+        if self._threads == 1:
+            self.values.sweep(0, self._rows, tie)
+        else:
+
+            def work(rows: tuple[int, int], _stop: Event) -> None:
+                self.values.sweep(*rows, tie)
+
+            edges = [self._rows * k // self._chunks for k in range(self._chunks + 1)]
+            list(in_order(work, pairwise(edges), self._threads))
+        return self.values.measure()
+
+    def _step(self, gap: float) -> float:
+        """Return the multiple of the changes by which to move the values."""
+        gaps = self._gaps
+        gaps.append(gap)
+        if len(gaps) <= _PATIENCE or gap < gaps[-1 - _PATIENCE] / 2:
+            return self._damping
+        if self._damping == 1:  # perhaps the chain is periodic
+            self._damping = _DAMPING
+            gaps.clear()
+            return self._damping
+        # Where parts of the chain hardly mix, the gap shrinks by a steady share: sum that series.
+        shrinks = [1 - later / earlier for earlier, later in pairwise(gaps[-_PATIENCE:])]
+        if min(shrinks) > max(0.999 * max(shrinks), 1e-10):
+            gaps.clear()
+            return self._damping / shrinks[-1]
+        return self._damping

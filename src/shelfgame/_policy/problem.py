@@ -33,7 +33,6 @@ class Problem(NamedTuple):
 
     period: kernel.Period
     money: float
-    least: int
     masses: list[float]
 
     @property
@@ -48,15 +47,15 @@ class Problem(NamedTuple):
         table of costs adds one for each unit of room.
         """
         period = self.period
-        roundings = 8 * (self.mean - self.least) + 2 * room + 16
+        roundings = 8 * (self.mean - self.period.least) + 2 * room + 16
         largest += (period.outdate + period.holding) * room
         return roundings * _ROUNDOFF * largest + 2.0 ** (4 - _DEPTH) * (largest + period.most + 1)
 
     def demand_over(self, periods: int, length: int) -> NDArray[np.float64]:
         """Return P(the demand of some periods <= k) for each k below `length`."""
         power, total = np.zeros(length), None
-        kept = self.masses[: max(length - self.least, 0)]
-        power[self.least : self.least + len(kept)] = kept
+        kept = self.masses[: max(length - self.period.least, 0)]
+        power[self.period.least : self.period.least + len(kept)] = kept
         while True:
             if periods % 2:
                 total = power if total is None else np.convolve(total, power)[:length]
@@ -103,4 +102,4 @@ def problem_of(shelf: Shelf, discount: float) -> Problem:
         pack, cap = 1, 0
     terms = shelf.shelf_life, shelf.lead_time, pack, cap, shelf.issuing == "lifo"
     period = kernel.Period(terms, tuple([c / money for c in costs]), discount, least, masses)
-    return Problem(period, money, least, masses)
+    return Problem(period, money, masses)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from shelfgame._layout import Displayed, Layout, number
 from shelfgame._policy.problem import Stock, problem_of
 from shelfgame._policy.solver import Effort, Solver
-from shelfgame._shelf import Shelf, check_stock
+from shelfgame._shelf import Shelf, check_stock, places_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -199,13 +199,18 @@ def excess_over(policy: Policy, best: BestLevel) -> float:
 
 
 def _order_when_empty(rule: _Rule) -> int:
-    return rule._order((0,) * (rule.shelf.shelf_life + rule.shelf.lead_time - 1))
+    return rule._order((0,) * places_of(rule.shelf))
+
+
+def title_of(shelf: Shelf) -> str:
+    """Return a line that tells a shelf from others."""
+    return f"Shelf life {shelf.shelf_life}, lead time {shelf.lead_time}, {shelf.issuing}"
 
 
 def side_by_side(*rules: _Rule, notes: Iterable[str] = ()) -> Layout:
     """Lay out the figures of some rules for the same shelf, a column for each."""
     first, shelf = rules[0], rules[0].shelf
-    title = f"Shelf life {shelf.shelf_life}, lead time {shelf.lead_time}, {shelf.issuing}"
+    title = title_of(shelf)
     cost = "cost a period" if first.discount == 1 else f"cost, discounted by {first.discount}"
     rows = [
         [cost, *(number(rule.cost, 7) for rule in rules)],

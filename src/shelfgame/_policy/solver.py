@@ -49,9 +49,10 @@ class Solver:
         if period.life == 1 or period.cap == 0:
             self._fixed_order, self.certificate = _single_period(problem)
             return
-        packs = -(-problem.likely_level() // period.pack)
-        first = self._solve((packs + 1) * period.pack, progress)
-        self.certificate = Certificate(first.low, first.gain, first.high, first.values.space.count)
+        # An order just below the level takes the stock up by a pack, and another must fit.
+        room = max(problem.likely_level() + 2 * period.pack - 1, period.pack)
+        first = self._solve(room, progress)
+        self.certificate = Certificate(first.low, first.gain, first.high, first.states)
 
     def order(self, stock: Stock) -> int:
         """Return the best order for any stock."""
@@ -94,12 +95,12 @@ class Solver:
         period = self.problem.period
         wanted = _GROWTH * kernel.size(period, room)[1]
         never_full = (period.places + 1) * period.cap + period.pack
-        room += period.pack
-        while room < never_full:
-            if kernel.size(period, room)[1] >= wanted or self._refusal(room + period.pack):
-                break
-            room += period.pack
-        return room
+
+        def is_far_enough(larger: int) -> bool:
+            return kernel.size(period, larger)[1] >= wanted or bool(self._refusal(larger + 1))
+
+        rooms = range(room + 1, max(min(2 * room, never_full), room + 1) + 1)
+        return rooms[bisect_left(rooms, True, hi=len(rooms) - 1, key=is_far_enough)]
 
     def _steps(self, room: int) -> float:
         """Return the steps in a sweep, or refuse the room."""

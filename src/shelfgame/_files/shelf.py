@@ -1,0 +1,22 @@
+"""Shelf files, in TOML or JSON."""
+
+from collections.abc import Mapping
+
+from shelfgame._errors import InputError, located
+from shelfgame._files.scenario import read_document
+from shelfgame._files.text import FilePath
+from shelfgame._shelf import Shelf, check_discount
+
+
+def read_shelf(path: FilePath) -> tuple[Shelf, float]:
+    """Return a file's shelf, and its discount, which is 1 unless the file gives another."""
+    try:
+        document = read_document(path)
+        if not isinstance(document, Mapping):
+            return Shelf.from_dict(document), 1.0
+        keys = dict(document)
+        discount = check_discount(keys.pop("discount", 1.0))
+        # As `--json` prints it, the shelf stands beside results, which need no reading.
+        return Shelf.from_dict(keys.get("shelf", keys)), discount
+    except InputError as error:
+        raise located(path, error) from None
