@@ -42,8 +42,14 @@ def orders_figure(
         )
     if several.any():
         marks = np.unique(values[several])
-        place = ax.get_xaxis_transform()
-        ax.plot(marks, np.full(len(marks), 0.02), "k|", transform=place, label="Several equilibria")
+        ax.plot(
+            marks,
+            np.full(len(marks), 0.02),
+            "k|",
+            transform=ax.get_xaxis_transform(),
+            rasterized=len(marks) > 5000,
+            label="Several equilibria",
+        )
     ax.margins(y=0.1)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel=parameter, ylabel="Equilibrium order")

@@ -38,7 +38,7 @@ class Job:
 def run(job: Job, advance: Callable[[int, int], None], note: Callable[[str], None]) -> Tally:
     """Solve every game and write the outputs."""
     check_polars_threads()
-    suffix = None if job.scheduler else check_target(job.output, WRITERS, job.file)
+    suffix = "" if job.scheduler else check_target(job.output, WRITERS, job.file)
     if job.scheduler and job.output.suffix.lower() in set(WRITERS) - {".parquet"}:
         raise InputError(f"{job.output}: with --scheduler the output is a folder of Parquet parts")
     with reading(job.file, "the input"):
@@ -73,10 +73,25 @@ def run(job: Job, advance: Callable[[int, int], None], note: Callable[[str], Non
                     pass
         else:
             with closing(results(source, 0, source.games, job.threads)) as chunks:
-                WRITERS[job.output.suffix.lower()](stage(job.output), counted(chunks))
+                path, rows = stage(job.output), counted(chunks)
+                WRITERS[suffix](path, _if_all_fit(rows, advance) if suffix == ".xlsx" else rows)
         if job.plot and isinstance(source, GridSource):
             _draw(stage(job.plot), source, axes, pl.concat(drawn))
     return tally
+
+
+def _if_all_fit(
+    chunks: Iterable[pl.DataFrame], advance: Callable[[int, int], None]
+) -> Iterator[pl.DataFrame]:
+    """Solve every game before any is written to a worksheet, which takes far longer."""
+    held, rows, written = [], 0, 0
+    for chunk in chunks:
+        check_worksheet_rows(rows := rows + chunk.height)
+        held.append(chunk)
+    for chunk in held:
+        advance(written, rows)
+        yield chunk
+        written += chunk.height
 
 
 def _axes_to_plot(job: Job, source: Source) -> list[str]:

@@ -1,8 +1,10 @@
 """Where a sweep's games come from, and how a chunk of them becomes rows of results."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import chain, pairwise
 from threading import Event
 from typing import Any
 
@@ -11,6 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from shelfgame._errors import located
+from shelfgame._limits import MOST_EQUILIBRIA
 from shelfgame._solver import columns as rules
 from shelfgame._solver.batch import Unsolved, solve_span
 from shelfgame._solver.threads import in_order
@@ -73,15 +76,33 @@ def results(
     """Yield the output for the games from `start` up to `stop`, in order."""
     size = min(_CHUNK, max((stop - start) // 16, 256))
 
-    def solve(first: int, cancel: Event) -> pl.DataFrame:
+    def pieces(first: int, cancel: Event) -> Iterator[pl.DataFrame]:
         arrays, inputs = source.chunk(first, min(first + size, stop))
         columns = rules.as_columns(arrays, inputs.height)
-        try:
-            game, *figures = solve_span(columns, 0, inputs.height, cancel)
-        except Unsolved as refusal:
-            raise located(source.place(first + refusal.game), refusal.error) from None
-        values = [game + first, np.bincount(game)[game]]
-        values += [np.ascontiguousarray(pair[:, i]) for pair in figures for i in (0, 1)]
-        return inputs[game].hstack(pl.DataFrame(dict(zip(RESULT_COLUMNS, values, strict=True))))
+        for span in pairwise(_cuts(columns)):
+            try:
+                game, *figures = solve_span(columns, *span, cancel)
+            except Unsolved as refusal:
+                raise located(source.place(first + refusal.game), refusal.error) from None
+            values = [game + first, np.bincount(game)[game]]
+            values += [np.ascontiguousarray(pair[:, i]) for pair in figures for i in (0, 1)]
+            yield inputs[game].hstack(pl.DataFrame(dict(zip(RESULT_COLUMNS, values, strict=True))))
 
-    return in_order(solve, range(start, stop, size), threads)
+    def solve(first: int, cancel: Event) -> Iterator[pl.DataFrame]:
+        """Solve a chunk's first piece, which is usually all; others wait until they are wanted."""
+        rest = pieces(first, cancel)
+        return chain([next(rest)], rest)
+
+    with closing(in_order(solve, range(start, stop, size), threads)) as chunks:
+        yield from chain.from_iterable(chunks)
+
+
+def _cuts(games: rules.Columns) -> list[int]:
+    """Cut a chunk into pieces whose rows fit in memory, however many orders tie."""
+    free, ends = games.outdate_cost == 0, [len(games.outdate_cost)]
+    if free.any():
+        indifferent = free & ((games.shortage_cost == 0) | (games.period2_mean == 0))
+        orders = np.where(indifferent, games.max_order / games.pack_size + 1, 1)
+        piece = np.cumsum(np.minimum(orders.prod(axis=1), MOST_EQUILIBRIA)) // MOST_EQUILIBRIA
+        ends = [*(np.flatnonzero(np.diff(piece)) + 1).tolist(), *ends]
+    return [0, *ends]
