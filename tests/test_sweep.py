@@ -4,9 +4,12 @@ import signal
 import subprocess
 import sys
 import time
+import tomllib
+from datetime import date, datetime
 from itertools import pairwise
 
 import numpy as np
+import openpyxl
 import polars as pl
 import pytest
 from games import EXAMPLES, as_arrays, orders_of, random_game, thesis_game
@@ -15,6 +18,8 @@ from polars.testing import assert_frame_equal
 
 import shelfgame as sg
 from shelfgame._figures.sweeps import equilibria_map
+from shelfgame._sweep.grid import read_grid
+from shelfgame._sweep.source import results
 from shelfgame._tables import write
 
 SCENARIO = (EXAMPLES / "scenario9.toml").read_text()
@@ -147,6 +152,27 @@ def test_more_rows_than_a_worksheet_holds(sweep, monkeypatch):
     assert "3 rows" in sweep(
         SCENARIO + "[grid]\noutdate_cost = [6, 10]", status=2, output="out.xlsx"
     )
+
+
+def test_games_with_many_ties_come_in_pieces():
+    grid = "[grid]\nold_stock = [0, 1, 2, 3]\nshortage_cost = [0, 1]\n"
+    source = read_grid(tomllib.loads(f"{SCENARIO}{grid}outdate_cost = [0]\nmax_order = [249]"))
+    pieces = list(results(source, 0, source.games, threads=2))
+    assert max(piece.height for piece in pieces) < 200_000
+    counts = pl.concat(pieces).group_by("game", "equilibria", maintain_order=True).len()
+    assert counts.rows() == [(game, n, n) for game, n in enumerate([250**2, 1] * 4)]
+
+
+def test_dates_carried_from_a_workbook_stay_dates(cli, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["day", "moment", *HEADER.split(",")])
+    book.active.append([date(2024, 2, 29), moment := datetime(2024, 3, 1, 9, 30), 1, 1, 0, 1, 1])
+    book.save(table := tmp_path / "in.xlsx")
+    for suffix in "xlsx", "parquet":
+        cli("sweep", table, "-o", tmp_path / f"out.{suffix}")
+    assert pl.read_parquet(tmp_path / "out.parquet").row(0)[:2] == (date(2024, 2, 29), moment)
+    cells = openpyxl.load_workbook(tmp_path / "out.xlsx").active[2]
+    assert [cell.value for cell in cells[:2]] == [datetime(2024, 2, 29), moment]
 
 
 def test_the_input_is_never_overwritten(sweep):

@@ -40,7 +40,7 @@ def sweep(
 ) -> None:
     """Solve many games, and write one row for each equilibrium.
 
-    The input is a table of games (CSV, TSV, xlsx, Parquet), or a grid (.toml, .json).
+    The input is a table of games (CSV, workbook or Parquet), or a grid (.toml, .json).
 
     \b
     Examples:

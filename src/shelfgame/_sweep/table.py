@@ -198,6 +198,8 @@ def _repeated_columns(
             cells = numbers.get(header, cells)
             if header in numbers and rules.RANGES[PARAMETERS[name][0]].whole:
                 cells = cells.cast(pl.Int64, strict=False)  # no cap, as infinity, becomes empty
+        elif header in sheet.dated:
+            cells = sheet.dated[header]
         elif header in sheet.typed:
             cells = _as_stored(cells, sheet.typed[header])
         while name in RESULT_COLUMNS or name in columns:
