@@ -107,3 +107,41 @@ def as_arrays(scenarios):
             lambda p, n=n: p["demand"][n].get("variance", p["demand"][n]["mean"])
         )
     return arrays
+
+
+def random_market(seed, count, periods, kinds=("poisson", "negative_binomial", "table"), most=4):
+    """A small game of any shape. Tables have few, round masses, so that ties are common."""
+    rng = np.random.default_rng(seed)
+
+    def demand():
+        kind, mean, size = pick(rng, *kinds), rng.uniform(0.2, 2), rng.integers(2, most + 1)
+        if kind == "table":
+            masses = rng.multinomial(parts := pick(rng, 2, 4, 10), [1 / size] * size) / parts
+            return {"kind": kind, "probabilities": masses.tolist()}
+        return {"kind": kind, "mean": mean} | ({} if kind == "poisson" else {"variance": 2 * mean})
+
+    def row(j):
+        parts = pick(rng, 2, 3, 4, 10)
+        shares = rng.multinomial(parts, [1 / count] * count) / parts
+        return np.where(np.arange(count) == j, 0, shares).tolist()
+
+    pharmacies = [
+        {
+            "demand": [demand() for _ in range(periods)],
+            "old_stock": rng.integers(0, 3, rng.integers(periods)).tolist(),
+            "shortage_cost": pick(rng, 1, 1, 2, 3),
+            "outdate_cost": pick(rng, 1, 1, 2, 4, 10),
+            "pack_size": pick(rng, 1, 1, 1, 1, 1, 2, 3),
+        }
+        | ({"max_order": int(rng.integers(4))} if rng.random() < 0.1 else {})
+        for _ in range(count)
+    ]
+    ring = np.roll(np.eye(count), 1, axis=1)
+    return {
+        "substitution": pick(
+            rng, 1, 0.6, ring.tolist(), (0.8 * ring).tolist(), *[list(map(row, range(count)))] * 3
+        ),
+        "overflow": pick(rng, "proportional", "binomial"),
+        "shortage": pick(rng, "pooled", "fifo"),
+        "pharmacies": pharmacies,
+    }

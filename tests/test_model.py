@@ -47,7 +47,7 @@ def pharmacy(demand=None, **changes):
         (lambda: pharmacy((stats.skellam(1, 1),) * 2), "starts at -inf"),
         (lambda: pharmacy((stats.poisson(-1),) * 2), "starts at nan"),
         (lambda: pharmacy((stats.zipf(2),) * 2), "limit"),
-        (lambda: sg.Game([pharmacy()] * 3), "exactly two pharmacies, not 3"),
+        (lambda: sg.Game([pharmacy()]), "at least two pharmacies, not 1"),
         (lambda: sg.Game([pharmacy()] * 2, substitution=1.2), "from 0 to 1, not 1.2"),
         (lambda: sg.Game([pharmacy()] * 2, overflow="binomal"), "did you mean 'binomial'"),
         (lambda: sg.solve(thesis_game(), "thesis"), "evaluation cannot be 'thesis'"),

@@ -9,6 +9,9 @@ cdef double FIGURE_DOUBT = 1e-11  # the most doubt in a reported figure, relativ
 cdef struct Estimate:
     real value, doubt
 
+cdef struct Sides:
+    real saved, added
+
 cdef struct Figures:
     Estimate shortages, outdates, cost
 
@@ -20,6 +23,18 @@ cdef inline real dot(
     cdef int64_t k
     for k in range(length):
         total = add(total, mul(up[k * up_step], down[-k * down_step]))
+    return total
+
+
+cdef real wide_dot(const real* up, const real* down, int64_t length) noexcept nogil:
+    # Few terms come within two shifts of the greatest, and no other can affect the sum.
+    cdef int64_t k, most = shift_of(up[0]) + shift_of(down[0])
+    cdef real total = lift(0)
+    for k in range(length):
+        most = max(most, shift_of(up[k]) + shift_of(down[-k]))
+    for k in range(length):
+        if shift_of(up[k]) + shift_of(down[-k]) >= most - 2:
+            total = add(total, mul(up[k], down[-k]))
     return total
 
 
@@ -72,6 +87,8 @@ cdef real expect_far(
         return total
     cdef const real* table = (own.leftover if leftover else own.cdf) + (room - first) * own.step
     if received.step == 1 and own.step == 1:
+        if WIDE:
+            return add(total, wide_dot(mass, table, last - first + 1))
         return add(total, long_dot(mass, table, last - first + 1))
     return dot(total, mass, received.step, table, own.step, last - first + 1)
 
@@ -84,13 +101,17 @@ cdef inline real look_up(const Shelf* own, bint leftover, int64_t room) noexcept
     return own.cdf[inside * own.step]
 
 
-cdef inline real need_exceeds(const Shelf* own, int64_t start, int64_t stop) noexcept nogil:
+cdef inline real need_exceeds(
+    Game* game, const Shelf* own, int64_t start, int64_t stop
+) noexcept nogil:
     """Return the sum of P(T > u) over start <= u < stop."""
     cdef int64_t u
     if stop == start + 1 and own.need_lo <= start <= own.need_hi:
         return own.tail[(start - own.need_lo) * own.step]
     cdef real total = lift(max(min(stop, own.need_lo) - start, 0))
-    for u in range(max(start, own.need_lo), min(stop, own.need_hi)):
+    start, stop = max(start, own.need_lo), min(stop, own.need_hi)
+    spend(game, 4.0 * max(stop - start, 0))
+    for u in range(start, stop):
         total = add(total, own.tail[(u - own.need_lo) * own.step])
     return total
 
@@ -116,32 +137,38 @@ cdef real pack_outdates(
     return total
 
 
-cdef inline real slack(const Game* game) noexcept nogil:
-    return add(game.shelf[0].slack, game.shelf[1].slack)
+cdef inline Sides sides(
+    Game* game, const Shelf* own, const Received* received, int64_t order
+) noexcept nogil:
+    """Return what one more pack saves in shortages, and what it adds in outdates."""
+    cdef real outdates = (
+        expect(game, own, received, False, order)
+        if own.pack == 1
+        else pack_outdates(game, own, received, order)
+    )
+    return Sides(
+        scale(need_exceeds(game, own, order, order + own.pack), own.shortage_cost),
+        scale(outdates, own.outdate_cost),
+    )
 
 
 cdef inline bint exceeds(real x, real y) noexcept nogil:
     return less(y, scale(x, 1 - TIE))
 
 
-cdef inline int slope(Game* game, int i, int64_t order, int64_t rival_order) noexcept nogil:
+cdef inline int slope(Game* game, int i, int64_t order, const int64_t* orders) noexcept nogil:
     """Return -1 if one more pack lowers pharmacy i's cost, 0 if it ties, and 1 otherwise."""
     cdef const Shelf* own = &game.shelf[i]
     if order + own.pack > own.cap or game.status != FINE:
         return 1
-    cdef const Received* received = receive(game, i, rival_order, order + own.pack)
+    cdef const Received* received = receive(game, i, order + own.pack, orders)
     cdef bint saves = own.shortage_cost > 0 and order < own.most_need
     cdef bint costs = own.outdate_cost > 0 and order + own.pack > own.least_load + received.least
     if not (saves and costs):
         return <int>costs - <int>saves
-    cdef real saved = scale(need_exceeds(own, order, order + own.pack), own.shortage_cost)
-    cdef real added = scale(
-        expect(game, own, received, False, order)
-        if own.pack == 1
-        else pack_outdates(game, own, received, order),
-        own.outdate_cost,
-    )
-    cdef real doubt = scale(slack(game), own.pack)
+    cdef Sides both = sides(game, own, received, order)
+    cdef real saved = both.saved, added = both.added
+    cdef real doubt = scale(own.market_slack, own.pack)
     cdef real most_added = add(added, scale(doubt, own.outdate_cost))
     if exceeds(saved, most_added):
         return -1
@@ -155,9 +182,11 @@ cdef inline int slope(Game* game, int i, int64_t order, int64_t rival_order) noe
     return 0
 
 
-cdef inline Figures figures(Game* game, int i, int64_t order, int64_t rival_order) noexcept nogil:
+cdef inline Figures figures(
+    Game* game, int i, int64_t order, const int64_t* orders
+) noexcept nogil:
     cdef const Shelf* own = &game.shelf[i]
-    cdef const Received* received = receive(game, i, rival_order, order)
+    cdef const Received* received = receive(game, i, order, orders)
     cdef Figures found
     found.shortages = found.outdates = Estimate(lift(0), lift(0))
     if order < own.most_need:
@@ -169,7 +198,7 @@ cdef inline Figures figures(Game* game, int i, int64_t order, int64_t rival_orde
             )
     if order > own.least_load + received.least:
         found.outdates.value = expect(game, own, received, True, order)
-        found.outdates.doubt = scale(slack(game), order)
+        found.outdates.doubt = scale(own.market_slack, order)
     found.cost.value = price(own, found.shortages.value, found.outdates.value)
     found.cost.doubt = price(own, found.shortages.doubt, found.outdates.doubt)
     return found

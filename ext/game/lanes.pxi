@@ -7,8 +7,10 @@
 from libc.math cimport exp, log1p
 
 cdef enum:
-    LANES = 16
+    GROUP = 8  # games
+    LANES = 2 * GROUP  # pharmacy i of game g is in lane i * GROUP + g
     LANE_ROWS = 517  # no power of two, or the tables would compete for the same cache sets
+    LANE_REACH = 20  # beyond its last row, the mean distance of what a lane has lost
 
 cdef double LANE_CUT = 1e-22  # a lane ends at the first mass below this beyond the mean
 
@@ -31,26 +33,40 @@ cdef struct Lanes:
     Row need[LANE_ROWS]
     Row tail[LANE_ROWS]
     Row shortfall[LANE_ROWS]
-    # These come last, so that every row starts on a cache line.
+    # These come last and fill a cache line, so that every row starts on one.
     bint poisson  # whether every growth is 0
     int rows, load_rows  # how many rows count in any lane, and how many the loads have
+    int unused[13]
 
 
-cdef inline bint fits_a_lane(const Shelf* shelf, double mean) noexcept nogil:
+cdef inline bint fits_a_lane(const Period* period, double mean) noexcept nogil:
     return (
         not WIDE
         and mean <= 100
-        and shelf.stock < LANE_ROWS
-        and max(shelf.demand[0].growth, shelf.demand[1].growth) <= 0.9
+        and period[0].stock < LANE_ROWS
+        and max(period[0].demand.growth, period[1].demand.growth) <= 0.9
     )
 
 
-cdef inline void enter_lane(
-    Lanes* lanes, int lane, const Shelf* shelf, double mean, bint fifo
+cdef inline bint enter_lane(
+    Lanes* lanes, int lane, const Period* period, double mean, bint fifo
 ) noexcept nogil:
-    lanes.rate_1[lane], lanes.growth_1[lane] = shelf.demand[0].rate, shelf.demand[0].growth
-    lanes.rate_2[lane], lanes.growth_2[lane] = shelf.demand[1].rate, shelf.demand[1].growth
-    lanes.stock[lane], lanes.mean[lane], lanes.fifo[lane] = shelf.stock, mean, fifo
+    """Put a pharmacy in a lane, and tell whether its tables differ from those there."""
+    cdef const Demand* first = &period[0].demand
+    cdef const Demand* second = &period[1].demand
+    cdef bint same = (
+        lanes.rate_1[lane] == first.rate
+        and lanes.rate_2[lane] == second.rate
+        and lanes.growth_1[lane] == first.growth
+        and lanes.growth_2[lane] == second.growth
+        and lanes.stock[lane] == period[0].stock
+        and lanes.mean[lane] == mean
+        and lanes.fifo[lane] == fifo
+    )
+    lanes.rate_1[lane], lanes.growth_1[lane] = first.rate, first.growth
+    lanes.rate_2[lane], lanes.growth_2[lane] = second.rate, second.growth
+    lanes.stock[lane], lanes.mean[lane], lanes.fifo[lane] = period[0].stock, mean, fifo
+    return not same
 
 
 cdef inline double mass_at_zero(double rate, double growth) noexcept nogil:
@@ -126,22 +142,20 @@ cdef void extend_loads(Lanes* lanes, int rows) noexcept nogil:
         lanes.load_rows = n + 1
 
 
-cdef void fill_lanes(Lanes* lanes, int used, int load_rows) noexcept nogil:
-    """Fill the needs' tables, and the first rows of the loads'."""
+cdef void fill_lanes(Lanes* lanes) noexcept nogil:
+    """Fill the needs' tables, and the loads' as far as those need them."""
     cdef Row f
     cdef Recurrence both
     cdef int lane, n
     cdef double row, inverse, mass, other, most_stock = 0
     cdef bint counts, any_fifo = False
     lanes.poisson = True
-    for lane in range(used):
+    for lane in range(LANES):
         f[lane] = mass_at_zero(lanes.rate_1[lane], lanes.growth_1[lane])
         lanes.g[lane] = mass_at_zero(lanes.rate_2[lane], lanes.growth_2[lane])
         most_stock = max(most_stock, lanes.stock[lane])
         any_fifo |= lanes.fifo[lane] != 0
         lanes.poisson &= lanes.growth_1[lane] + lanes.growth_2[lane] == 0
-    for lane in range(used, LANES):
-        f[lane] = lanes.g[lane] = lanes.mean[lane] = 0
     for lane in range(LANES):
         both.mass[lane] = f[lane] * lanes.g[lane]
         both.u[lane] = both.v[lane] = 0
@@ -163,7 +177,8 @@ cdef void fill_lanes(Lanes* lanes, int used, int load_rows) noexcept nogil:
     for lane in range(LANES):
         lanes.mass[0][lane] = lanes.cdf[0][lane] = lanes.covered[lane] * lanes.g[lane]
     lanes.load_rows = 1
-    extend_loads(lanes, LANE_ROWS if any_fifo else load_rows)
+    if any_fifo:
+        extend_loads(lanes, LANE_ROWS)
 
     for n in range(lanes.rows if any_fifo else 0):
         row = n
@@ -175,22 +190,23 @@ cdef void fill_lanes(Lanes* lanes, int used, int load_rows) noexcept nogil:
     sum_downwards(lanes.shortfall, lanes.tail, lanes.rows - 1)
 
 
+cdef inline double lane_slack(const Lanes* lanes, int lane) noexcept nogil:
+    # Summing the recurrence beyond row N, which is over twice the mean, bounds the lost
+    # mass by s(N) (1 + (N growth / (1 - growth) + mean) / (N + 1 - mean)).
+    return LANE_CUT * (2 + 20 * max(lanes.growth_1[lane], lanes.growth_2[lane]))
+
+
 cdef inline void read_lane(Game* game, int i, const Lanes* lanes, int lane) noexcept nogil:
     """Point pharmacy i's tables at a filled lane."""
     cdef Shelf* shelf = &game.shelf[i]
     cdef int64_t last = <int64_t>lanes.last[lane]
-    if last == LANE_ROWS - 1:
-        fail(game, TOO_SHALLOW)
     shelf.mass, shelf.cdf = <real*>&lanes.mass[0][lane], <real*>&lanes.cdf[0][lane]
     shelf.leftover = <real*>&lanes.leftover[0][lane]
     shelf.tail, shelf.shortfall = <real*>&lanes.tail[0][lane], <real*>&lanes.shortfall[0][lane]
     shelf.lo, shelf.hi, shelf.step = 0, last, LANES
-    shelf.need_lo = 0 if game.fifo else -shelf.stock
+    shelf.need_lo = 0 if game.fifo else -shelf.period[0].stock
     shelf.need_hi = shelf.need_lo + last
-    # Summing the recurrence beyond row N, which is over twice the mean, bounds the lost
-    # mass by s(N) (1 + (N growth / (1 - growth) + mean) / (N + 1 - mean)).
-    shelf.slack = lift(LANE_CUT * (2 + 20 * max(lanes.growth_1[lane], lanes.growth_2[lane])))
-    shelf.reach = last + 20
+    shelf.slack, shelf.reach = lift(lane_slack(lanes, lane)), last + LANE_REACH
     game.cut = lift(LANE_CUT)
     if lanes.load_rows < lanes.rows:
         game.known = lanes.load_rows - 1

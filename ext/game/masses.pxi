@@ -1,4 +1,4 @@
-# Probability masses and their convolution.
+# The probability masses of one period's demand.
 #
 # Every sum has non-negative terms only, so every entry has a small *relative* error.
 # Each routine drops a mass of at most `game.cut` from either tail.
@@ -45,7 +45,7 @@ cdef bint recurrent_masses(Game* game, const Demand* demand, Window* out) noexce
             break
         term = scale(term, decay)
         lo -= 1
-    if not reserve(game, out, lo, hi):
+    if not (spend(game, 32.0 * (hi - lo)) and reserve(game, out, lo, hi)):
         return False
     for k in range(hi - lo + 1):
         out.at[k] = term
@@ -81,74 +81,26 @@ cdef void normalise(Window* window, real total) noexcept nogil:
         window.at[k] = scale(window.at[k], factor)
 
 
-cdef void trim(Game* game, Window* window) noexcept nogil:
-    """Drop the longest tails whose mass is below the cut."""
-    cdef int64_t k, first = 0, last = window.hi - window.lo
+cdef Window core(const Window* window, real cut) noexcept nogil:
+    """Return a view without the longest tails whose mass is below the cut."""
+    cdef int64_t first = 0, last = window.hi - window.lo
+    if last < 0:
+        return window[0]
     cdef real dropped = window.at[last]
-    while last > 0 and less(dropped, game.cut):
+    while last > 0 and less(dropped, cut):
         last -= 1
         dropped = add(dropped, window.at[last])
     dropped = window.at[0]
-    while first < last and less(dropped, game.cut):
+    while first < last and less(dropped, cut):
         first += 1
         dropped = add(dropped, window.at[first])
-    for k in range(last - first + 1):
-        window.at[k] = window.at[first + k]
-    window.lo, window.hi = window.lo + first, window.lo + last
+    return Window(window.at + first, window.lo + first, window.lo + last, 0)
 
 
-cdef inline void add_multiple(
-    real* target, const real* source, real factor, int64_t length
-) noexcept nogil:
+cdef void trim(Game* game, Window* window) noexcept nogil:
+    cdef Window kept = core(window, game.cut)
     cdef int64_t k
-    for k in range(length):
-        target[k] = add(target[k], mul(factor, source[k]))
-
-
-cdef bint convolve(Game* game, const Window* f, const Window* g, Window* out) noexcept nogil:
-    """Convolve term by term. (An FFT's error is absolute, and would swamp the tails.)"""
-    if f.hi - f.lo > g.hi - g.lo:
-        f, g = g, f
-    cdef int64_t k, terms = 0, length = g.hi - g.lo + 1
-    for k in range(f.hi - f.lo + 1):
-        terms += less(lift(0), f.at[k])
-    if 4.0 * terms * length * <double>STEP_PRICE > game.most_work:
-        fail(game, TOO_LARGE)  # a game can need four of these, so refuse before the first
-    if not spend(game, <double>terms * length):
-        return False
-    if not reserve_zeros(game, out, f.lo + g.lo, f.hi + g.hi):
-        return False
-    for k in range(f.hi - f.lo + 1):
-        if less(lift(0), f.at[k]):
-            add_multiple(out.at + k, g.at, f.at[k], length)
-            if not pace(game, length):
-                return False
-    return True
-
-
-cdef bint convolve_demands(
-    Game* game, const Demand* demand, const Window* f, const Window* g, Window* out
-) noexcept nogil:
-    """Convolve the two periods' masses; f may begin anywhere in its support."""
-    if demand[0].table != NULL or demand[1].table != NULL:
-        return convolve(game, f, g, out)
-    # O(1) an entry. Split n c(n) into u(n) = sum of k f(k) g(n - k), and v(n) likewise
-    # for g. Putting k f(k) = (growth (k - 1) + rate) f(k - 1) into every term but the first,
-    #     u(n) = growth u(n - 1) + rate c(n - 1) + f.lo f(f.lo) g(n - f.lo).
-    # A last term left out beyond g's window only concerns outcomes beyond that window.
-    if not reserve(game, out, f.lo + g.lo, f.hi + g.hi):
-        return False
-    cdef int64_t k
-    cdef real f_edge = scale(f.at[0], f.lo), g_edge = scale(g.at[0], g.lo)
-    cdef real u = mul(f_edge, g.at[0]), v = mul(g_edge, f.at[0]), c = mul(f.at[0], g.at[0])
-    out.at[0] = c
-    for k in range(1, out.hi - out.lo + 1):
-        u = add(scale(u, demand[0].growth), scale(c, demand[0].rate))
-        v = add(scale(v, demand[1].growth), scale(c, demand[1].rate))
-        if k <= g.hi - g.lo:
-            u = add(u, mul(f_edge, g.at[k]))
-        if k <= f.hi - f.lo:
-            v = add(v, mul(g_edge, f.at[k]))
-        c = scale(add(u, v), 1.0 / (out.lo + k))
-        out.at[k] = c
-    return True
+    if kept.lo > window.lo:
+        for k in range(kept.hi - kept.lo + 1):
+            window.at[k] = kept.at[k]
+    window.lo, window.hi = kept.lo, kept.hi

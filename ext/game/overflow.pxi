@@ -1,13 +1,14 @@
-# The customers A that a pharmacy receives, given the rival's overflow O = (W - y)+.
+# The customers A that a pharmacy receives, given each sender's overflow O = (W - y)+.
 #
-# Every rule ends in a distribution on whole numbers. For A = alpha O, the mass at a
-# fractional value is shared between its two neighbours so as to keep the mean. That is no
-# rounding: E(z - W)+ is linear in z between whole numbers, so no expectation changes.
+#     binomial      A = the sum of Binomial(O, chance)
+#     proportional  A = unit * the sum of weight * O, with whole weights
+#
+# Every rule ends in a distribution on whole numbers. The mass at a fractional value is
+# shared between its two neighbours so as to keep the mean. That is no rounding: E(z - W)+
+# is linear in z between whole numbers, so no expectation changes. It holds only if it is
+# done once, on the whole sum.
 
 from libc.float cimport DBL_EPSILON
-
-cdef enum:
-    KEPT_ENTRIES = 1 << 22  # of the binomial recurrence's rows
 
 
 cdef inline int64_t split(double value, double* fraction) noexcept nogil:
@@ -18,149 +19,120 @@ cdef inline int64_t split(double value, double* fraction) noexcept nogil:
     return whole
 
 
-cdef void spread(Game* game, Shelf* own, const Shelf* rival, int64_t upto) noexcept nogil:
-    """Turn the overflow in `own.received` into A = alpha O."""
+cdef void spread(Game* game, Shelf* own, int64_t upto) noexcept nogil:
+    """Multiply the count in `own.received` by the unit, as far as `upto`."""
     cdef Received* received = &own.received
     cdef Window* out = &own.slot[<int>SPREAD]
-    cdef double fraction, alpha = game.substitution
-    cdef int64_t o, whole, lo = split(alpha * received.lo, &fraction)
-    cdef int64_t hi = min(split(alpha * received.hi, &fraction), upto) + 1
+    cdef double fraction, unit = own.unit
+    cdef int64_t o, whole, lo = split(unit * received.lo, &fraction)
+    cdef int64_t hi = min(split(unit * received.hi, &fraction), upto) + 1
     cdef const real* mass = received.mass
-    if not (spend(game, 4.0 * (received.hi - received.lo)) and reserve_zeros(game, out, lo, hi)):
+    if not (spend(game, 12.0 * (received.hi - received.lo)) and reserve_zeros(game, out, lo, hi)):
         return
     for o in range(received.lo, received.hi + 1):
-        whole = split(alpha * o, &fraction) - lo
+        whole = split(unit * o, &fraction) - lo
         if whole >= hi - lo:
             break
         out.at[whole] = add(out.at[whole], scale(mass[0], 1 - fraction))
         out.at[whole + 1] = add(out.at[whole + 1], scale(mass[0], fraction))
-        mass += rival.step
+        mass += received.step
     received.mass, received.lo, received.hi, received.step = out.at, lo, hi, 1
-    received.upto = upto
 
 
-cdef inline void thin_once(
-    double alpha, const real* row, real* next_row, real arriving, int64_t width
-) noexcept nogil:
-    """Lower the rival's order by one: every outcome that overflows sends one more out.
-
-    A row holds P(A = a, O > 0) for a < width. `arriving` is the mass of the load that
-    the rival could just serve before.
-    """
-    cdef int64_t a
-    cdef real walks = lift(alpha), stays = lift(1 - alpha), head = add(row[0], arriving)
-    for a in range(2, width):
-        next_row[a] = add(mul(stays, row[a]), mul(walks, row[a - 1]))
-    next_row[0] = mul(stays, head)
-    next_row[1] = add(mul(stays, row[1]), mul(walks, head))
-
-
-cdef const real* thinned_row(
-    Game* game, Shelf* own, const Shelf* rival, int64_t wanted
-) noexcept nogil:
-    """Return row `wanted`, which is for the rival's order `rival.hi - wanted`."""
-    cdef Thinning* state = &own.thinning
-    cdef int64_t r, a, width = state.width, gap = state.gap
-    cdef int64_t kept = min(wanted if gap == 1 else wanted // gap, state.kept)
-    cdef real* row = own.slot[<int>ROWS].at + kept * width
-    cdef real* target
-    cdef real arriving
-    cdef real dust = scale(game.cut, 1.0 / (<double>MOST_ENTRIES * <double>MOST_ENTRIES))
-    if not spend(game, <double>width * (wanted - kept * gap)):
-        return row
-    for r in range(kept * gap, wanted):
-        target = own.slot[<int>EVEN_ROW + (r & 1)].at
-        if r + 1 == (kept + 1) * gap:
-            kept = state.kept = kept + 1
-            target = own.slot[<int>ROWS].at + kept * width
-        arriving = rival.mass[(rival.hi - r - rival.lo) * rival.step]
-        thin_once(game.substitution, row, target, arriving, width)
-        row = target
-        if r & 63 == 63:
-            if not WIDE:  # subnormal doubles are a hundred times slower
-                for a in range(width):
-                    row[a] = lift(0) if less(row[a], dust) else row[a]
-            if not pace(game, 64.0 * width):
-                break
-    return row
+cdef inline void send(Game* game, Inflow* inflow, int64_t order, int64_t upto) noexcept nogil:
+    """Fill `inflow.sent` for this order of the sender's."""
+    cdef const Shelf* sender = &game.shelf[inflow.sender]
+    cdef Received* sent = &inflow.sent
+    if inflow.order == order and upto <= sent.upto:
+        return
+    inflow.order, sent.upto = order, UNBOUNDED
+    sent.least = max(sender.least_load - order, 0) if inflow.chance == 1 else 0
+    sent.nobody, sent.lo, sent.hi = lift(1), 1, 0
+    if order >= sender.hi or inflow.chance == 0:
+        return
+    sent.nobody = sender.cdf[(order - sender.lo) * sender.step] if order >= sender.lo else lift(0)
+    sent.lo, sent.hi, sent.step = max(sender.lo - order, 1), sender.hi - order, sender.step
+    sent.mass = sender.mass + (order + sent.lo - sender.lo) * sender.step
+    if inflow.chance < 1:
+        thin(game, inflow, upto)
 
 
-cdef bint start_thinning(Game* game, Shelf* own, int64_t rows, int64_t width) noexcept nogil:
-    cdef Thinning* state = &own.thinning
-    cdef int64_t a
-    state.width, state.gap, state.kept = width, 1 + rows * width // KEPT_ENTRIES, 0
-    if not (
-        reserve(game, &own.slot[<int>ROWS], 1, (rows // state.gap + 1) * width)
-        and reserve(game, &own.slot[<int>EVEN_ROW], 1, width)
-        and reserve(game, &own.slot[<int>ODD_ROW], 1, width)
-    ):
-        state.width = 0
+cdef bint lay_out(Game* game, const Inflow* inflow, Window* out, int64_t top) noexcept nogil:
+    """Write the masses of an inflow times its weight, as far as `top`."""
+    cdef const Received* sent = &inflow.sent
+    cdef int64_t a, weight = inflow.weight, last = min(sent.hi, top // weight)
+    cdef bint from_zero = less(lift(0), sent.nobody)
+    if not reserve_zeros(game, out, 0 if from_zero else sent.lo * weight, max(last, 0) * weight):
         return False
-    for a in range(width):
-        own.slot[<int>ROWS].at[a] = lift(0)
+    for a in range(sent.lo, last + 1):
+        out.at[a * weight - out.lo] = sent.mass[(a - sent.lo) * sent.step]
+    if from_zero:
+        out.at[0] = add(out.at[0], sent.nobody)
     return True
 
 
-cdef void thin(Game* game, Shelf* own, const Shelf* rival, int64_t upto) noexcept nogil:
-    """Turn the overflow in `own.received` into A ~ Binomial(O, alpha)."""
-    cdef Received* received = &own.received
-    cdef int64_t rows = rival.hi - rival.lo + 1, needed = min(upto, rows)
-    # Some room to spare, so that a search need not start the rows again.
-    if own.thinning.width <= needed and not start_thinning(
-        game, own, rows, min(needed + needed // 4 + 4, rows) // 4 * 4 + 6
-    ):
+cdef void merge(Game* game, Shelf* own, const int64_t* orders, int64_t upto) noexcept nogil:
+    """Put the weighted sum of the inflows in `own.received`, as far as it can give `upto`."""
+    cdef Window* total = &own.slot[<int>MERGED]
+    cdef Window* term = &game.scratch[<int>TERM]
+    cdef Window* out = &game.scratch[<int>SUM]
+    cdef Inflow* inflow
+    cdef int k
+    cdef int64_t least = 0, top = <int64_t>min((upto + 1) / own.unit + 1, <double>UNBOUNDED)
+    if not reserve(game, total, 0, 0):
         return
-    received.mass = thinned_row(game, own, rival, min(rival.hi - received.rival_order, rows))
-    received.lo, received.hi, received.step = 0, own.thinning.width - 1, 1
-    received.upto = UNBOUNDED if received.hi >= rows else received.hi
-    if received.rival_order < rival.lo - 1:
-        thin_at_once(game, own, rival.lo - 1 - received.rival_order)
+    total.at[0] = lift(1)
+    for k in range(own.senders):
+        inflow = &own.inflow[k]
+        send(game, inflow, orders[inflow.sender], top)
+        least += inflow.weight * inflow.sent.least
+        if not spend(game, 128):
+            return
+        if orders[inflow.sender] < game.shelf[inflow.sender].hi:
+            if not (lay_out(game, inflow, term, top) and convolve(game, total, term, out, top)):
+                return
+            trim(game, out)
+            exchange(out, total)
+    own.received = Received(lift(0), total.at, total.lo, total.hi, 1, least, upto)
 
 
-cdef void thin_at_once(Game* game, Shelf* own, int64_t customers) noexcept nogil:
-    """Add customers who overflow in every outcome, by one convolution."""
+cdef void gather(Game* game, Shelf* own, const int64_t* orders, int64_t upto) noexcept nogil:
     cdef Received* received = &own.received
-    cdef Window* walkers = &own.slot[<int>FIRST]
-    cdef Window* out = &own.slot[<int>SUM]
-    cdef double odds = game.substitution / (1 - game.substitution)
-    cdef Demand binomial = Demand(NULL, 0, customers * odds, -odds, 0, customers)
-    cdef Window row = Window(<real*>received.mass, received.lo, received.hi, 0)
-    if masses(game, &binomial, walkers) and convolve(game, &row, walkers, out):
-        received.mass, received.lo, received.hi = out.at, out.lo, out.hi
+    cdef int64_t ample = upto + upto // 4 + 2  # so that a search need not gather again
+    cdef double fraction
+    cdef int k
+    if own.senders == 1:
+        send(game, own.inflow, orders[own.inflow.sender], upto)
+        received[0] = own.inflow.sent
+    else:
+        merge(game, own, orders, ample)
+    if own.unit < 1:
+        received.least = split(own.unit * received.least, &fraction)
+        if received.lo <= received.hi and game.status == FINE:
+            spread(game, own, ample)
+            received.upto = ample
+    if game.status != FINE:
+        received[0] = Received(lift(1), NULL, 1, 0, 1, 0, -1)
+        for k in range(own.senders):
+            own.inflow[k].order = -1
 
 
 cdef inline const Received* receive(
-    Game* game, int i, int64_t rival_order, int64_t order
+    Game* game, int i, int64_t order, const int64_t* orders
 ) noexcept nogil:
-    """Return what pharmacy i receives, as far as it can affect stock up to `order`."""
+    """Return what pharmacy i receives, as far as it can affect stock up to `order`.
+
+    Here and everywhere, `orders` has an entry for each pharmacy, and i's own is not read.
+    """
     cdef Shelf* own = &game.shelf[i]
-    cdef const Shelf* rival = &game.shelf[1 - i]
-    cdef Received* received = &own.received
-    cdef int64_t upto = max(order - own.lo, 0)
-    cdef double fraction
-    if order + (0 if rival_order == UNBOUNDED else rival_order) > game.known:
-        fail(game, TOO_SHALLOW)
-    if received.rival_order == rival_order and upto <= received.upto:
-        return received
-    received.rival_order, received.upto = rival_order, UNBOUNDED
-    received.least = max(rival.least_load - rival_order, 0)
-    received.nobody, received.lo, received.hi = lift(1), 1, 0
-    if game.substitution > 0 and rival_order < rival.hi:
-        received.nobody = lift(0)
-        if rival_order >= rival.lo:
-            received.nobody = rival.cdf[(rival_order - rival.lo) * rival.step]
-        received.lo, received.hi = max(rival.lo - rival_order, 1), rival.hi - rival_order
-        received.mass = rival.mass + (rival_order + received.lo - rival.lo) * rival.step
-        received.step = rival.step
-    if game.substitution < 1:
-        received.least = 0 if game.binomial else split(
-            game.substitution * received.least, &fraction
-        )
-        if received.lo <= received.hi:
-            if game.binomial:
-                thin(game, own, rival, upto)
-            else:
-                spread(game, own, rival, upto + upto // 4 + 2)
-            if game.status != FINE:
-                received.rival_order, received.lo, received.hi = -1, 1, 0
-    return received
+    cdef int64_t rival, upto = max(order - own.lo, 0)
+    cdef bint ready = upto <= own.received.upto
+    cdef int k
+    for k in range(own.senders):
+        rival = orders[own.inflow[k].sender]
+        ready &= rival == own.inflow[k].order
+        if order + (0 if rival == UNBOUNDED else rival) > game.known:
+            fail(game, TOO_SHALLOW)
+    if not ready:
+        gather(game, own, orders, upto)
+    return &own.received

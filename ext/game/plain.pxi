@@ -13,6 +13,18 @@ cdef enum:
     STEP_PRICE = 1  # time of a multiply-add, for the limit on work
 
 
+cdef inline real normal(double digits, int64_t _shift) noexcept nogil:
+    return digits
+
+
+cdef inline double digits_of(real x) noexcept nogil:
+    return x
+
+
+cdef inline int64_t shift_of(real _x) noexcept nogil:
+    return 0
+
+
 cdef inline real lift(double x) noexcept nogil:
     return x
 

@@ -10,7 +10,7 @@ from libc.stdlib cimport calloc, free, malloc
 cdef enum Status:
     FINE
     TOO_SHALLOW  # the cut tails could change the answer: go deeper
-    TOO_LARGE  # past MOST_ENTRIES or MOST_WORK
+    TOO_LARGE  # past MOST_ENTRIES, MOST_BYTES or MOST_WORK
     NO_MEMORY
     NO_ROOM  # the caller's output is full
     STOPPED  # by Ctrl-C, or by the caller
@@ -18,7 +18,10 @@ cdef enum Status:
 cdef enum:
     MOST_ENTRIES = 1 << 23  # in one array
 
-cdef double MOST_WORK = 2e10  # multiply-adds in one call
+cdef int64_t MOST_BYTES = 3LL << 29  # in all of a game's arrays
+# Work is counted in steps, each about as long as one multiply-add of a long sum, so that
+# whether a game is refused does not depend on the machine.
+cdef double MOST_WORK = 5e9
 cdef double PAUSE_WORK = 3e7  # look this often for a reason to stop
 cdef int64_t UNBOUNDED = 1LL << 60
 
@@ -30,32 +33,46 @@ cdef struct Demand:
     double rate, growth
     int64_t least, most  # the true support, whatever is cut or underflows
 
+cdef struct Period:
+    Demand demand
+    int64_t stock  # old units that expire after it; none in the last period
+
 cdef struct Window:
     # Values at the whole numbers lo..hi, in memory that is kept from game to game.
     real* at
     int64_t lo, hi, capacity
 
 cdef struct Received:
-    # The customers sent over by the rival: none with probability `nobody`, and besides
-    # that a in lo..hi with probability mass[(a - lo) * step].
+    # Customers sent over: none with probability `nobody`, and besides that a in lo..hi
+    # with probability mass[(a - lo) * step].
     real nobody
     const real* mass
     int64_t lo, hi, step
     int64_t least  # the true minimum
-    int64_t rival_order, upto  # what this was computed for
+    int64_t upto  # the masses are right as far as this; -1 if they are not there yet
 
-cdef struct Thinning:
-    # Rows of the binomial recurrence in overflow.pxi. Every `gap`-th row is kept, and
-    # `kept` of those are ready.
+cdef struct Inflow:
+    # Each customer whom the sender cannot serve comes with probability `chance`, and then
+    # counts as `weight` of the receiver's units.
+    int sender, receiver
+    double chance
+    int64_t weight
+    Inflow* next  # from the same sender
+    Received sent
+    int64_t order  # the sender's order that `sent` is for
+    # Rows of the recurrence in thinning.pxi. Every `gap`-th is kept, and `kept` are ready.
+    Window rows, latest
     int64_t width, gap, kept
 
 cdef enum Slot:
-    FIRST, SECOND, SUM, MASS, CDF, LEFTOVER, TAIL, SHORTFALL
-    SPREAD, ROWS, EVEN_ROW, ODD_ROW, SLOTS
+    MASS, CDF, LEFTOVER, TAIL, SHORTFALL, MERGED, SPREAD, SLOTS
+
+cdef enum Scratch:
+    TERM, SUM, NEED, EVEN_ROW, ODD_ROW, SCRATCHES
 
 cdef struct Shelf:
-    Demand demand[2]
-    int64_t stock, pack, cap
+    Period* period
+    int64_t pack, cap
     double shortage_cost, outdate_cost
     # The load W on lo..hi: P(W = n), P(W <= n) and E(n - W)+, at [(n - lo) * step].
     const real* mass
@@ -66,21 +83,28 @@ cdef struct Shelf:
     const real* tail
     const real* shortfall
     int64_t need_lo, need_hi, most_need
-    # Cutting tails moves a probability by at most `slack`, a shortage by slack * reach.
-    real slack
+    # Cutting tails moves a probability of these tables by at most `slack`, a shortage by
+    # slack * reach, and a probability that involves the senders by `market_slack`.
+    real slack, market_slack
     double reach
+    # What it receives is `unit` times the sum of its inflows.
+    Inflow* inflow
+    int senders
+    double unit
     Received received
-    Thinning thinning
+    Inflow* outflow  # the first of those that it sends
     Window slot[<int>SLOTS]
 
 cdef struct Game:
-    Shelf shelf[2]
-    double substitution
-    bint binomial, fifo
+    Shelf* shelf
+    int shelves, periods, inflows
+    bint fifo
     real cut  # 2**-depth
     bint as_cut  # slopes describe the tables as they are, and never ask for deeper ones
     int64_t known  # the loads' tables are filled for orders that sum to at most this
-    double work, most_work, unwatched_work
+    Window scratch[<int>SCRATCHES]
+    int64_t held  # bytes
+    double work_left, unwatched_work
     Status status
     void* watch
 
@@ -100,6 +124,11 @@ cdef class Watch:
 
 cdef inline real scale(real x, double factor) noexcept nogil:
     return mul(x, lift(factor))
+
+
+cdef inline real surplus(real x, real y) noexcept nogil:
+    """Return (x - y)+."""
+    return subtract(x, y) if less(y, x) else lift(0)
 
 
 cdef inline void fail(Game* game, Status status) noexcept nogil:
@@ -129,23 +158,30 @@ cdef inline bint pace(Game* game, double steps) noexcept nogil:
 
 cdef inline bint spend(Game* game, double steps) noexcept nogil:
     """Charge for work, and tell whether to go on."""
-    game.work += steps * <double>STEP_PRICE
-    if game.work > game.most_work:
+    game.work_left -= steps * <double>STEP_PRICE
+    if game.work_left < 0:
         fail(game, TOO_LARGE)
     return pace(game, steps)
 
 
-cdef bint reserve(Game* game, Window* window, int64_t lo, int64_t hi) noexcept nogil:
-    """Make the window span lo..hi, with undefined values. Tell whether it worked."""
-    cdef int64_t length = max(hi - lo + 1, 1)
-    if length > MOST_ENTRIES:
+cdef void grow(Game* game, Window* window, int64_t length) noexcept nogil:
+    cdef int64_t more = (length - window.capacity) * <int64_t>sizeof(real)
+    if length > MOST_ENTRIES or game.held + more > MOST_BYTES:
         fail(game, TOO_LARGE)
-    elif length > window.capacity:
+    elif spend(game, 2.0 * more / <double>STEP_PRICE):  # fresh pages take time
         free(window.at)
         window.at = <real*>malloc(length * sizeof(real))
         window.capacity = 0 if window.at == NULL else length
+        game.held += more
         if window.at == NULL:
             fail(game, NO_MEMORY)
+
+
+cdef inline bint reserve(Game* game, Window* window, int64_t lo, int64_t hi) noexcept nogil:
+    """Make the window span lo..hi, with undefined values. Tell whether it worked."""
+    cdef int64_t length = max(hi - lo + 1, 1)
+    if length > window.capacity:
+        grow(game, window, length)
     window.lo, window.hi = lo, hi
     return game.status == FINE
 
@@ -159,19 +195,55 @@ cdef bint reserve_zeros(Game* game, Window* window, int64_t lo, int64_t hi) noex
     return True
 
 
-cdef Game* new_game(Watch watch) except NULL:
-    """Return an empty game. The caller keeps `watch` alive for as long as the game."""
-    cdef Game* game = <Game*>calloc(1, sizeof(Game))
-    if game == NULL:
+cdef inline void exchange(Window* first, Window* second) noexcept nogil:
+    first[0], second[0] = second[0], first[0]
+
+
+cdef void* zeroed(size_t count, size_t size) except NULL:
+    cdef void* memory = calloc(max(count, <size_t>1), size)
+    if memory == NULL:
         raise MemoryError
-    game.watch, game.most_work = <void*>watch, MOST_WORK
-    return game
+    return memory
 
 
-cdef void free_game(Game* game) noexcept nogil:
+cdef int open_game(Game* game, Watch watch, int shelves, int periods) except -1:
+    """Set up a zeroed game. The caller keeps `watch` alive, and calls `close_game`."""
+    cdef int i
+    game.watch, game.work_left, game.periods = <void*>watch, MOST_WORK, periods
+    game.shelf = <Shelf*>zeroed(shelves, sizeof(Shelf))
+    game.shelves = shelves
+    for i in range(shelves):
+        game.shelf[i].period = <Period*>zeroed(periods, sizeof(Period))
+    return 0
+
+
+cdef int connect(Game* game, int receiver, senders) except -1:
+    """Give a pharmacy its inflows, from the sender, the chance and the weight of each."""
+    cdef Shelf* own = &game.shelf[receiver]
+    cdef Inflow* inflow
+    own.inflow = <Inflow*>zeroed(len(senders), sizeof(Inflow))
+    for sender in senders:
+        inflow = &own.inflow[own.senders]
+        inflow.sender, inflow.chance, inflow.weight = sender
+        inflow.receiver, inflow.next = receiver, game.shelf[inflow.sender].outflow
+        game.shelf[inflow.sender].outflow = inflow
+        own.senders += 1
+        game.inflows += 1
+    return 0
+
+
+cdef void close_game(Game* game) noexcept nogil:
     cdef int i, k
-    if game != NULL:
-        for i in range(2):
-            for k in range(<int>SLOTS):
-                free(game.shelf[i].slot[k].at)
-        free(game)
+    cdef Shelf* shelf
+    for i in range(game.shelves):
+        shelf = &game.shelf[i]
+        for k in range(<int>SLOTS):
+            free(shelf.slot[k].at)
+        for k in range(shelf.senders):
+            free(shelf.inflow[k].rows.at)
+            free(shelf.inflow[k].latest.at)
+        free(shelf.inflow)
+        free(shelf.period)
+    for k in range(<int>SCRATCHES):
+        free(game.scratch[k].at)
+    free(game.shelf)

@@ -5,6 +5,8 @@ from shelfgame._kernel.signals import TooLarge, TooShallow
 DEPTHS = tuple([FIRST_DEPTH << k for k in range(0, 16, 2) if FIRST_DEPTH << k <= LAST_DEPTH])
 NO_LIMIT = UNBOUNDED
 
+cdef double CALL_STEPS = 1500  # for a call, and for the Python search's work around it
+
 
 cdef int read_demand(Demand* demand, tuple given) except -1:
     """Describe a demand. A table is not copied, so `given` must outlive its use."""
@@ -17,113 +19,169 @@ cdef int read_demand(Demand* demand, tuple given) except -1:
     return 0
 
 
+@cython.final
+cdef class Workspace:
+    """A game, and the life of its memory."""
+
+    cdef Game game
+    cdef Watch watch
+
+    def __cinit__(self, int shelves, int periods):
+        self.watch = Watch.__new__(Watch)
+        open_game(&self.game, self.watch, shelves, periods)
+
+    def __dealloc__(self):
+        close_game(&self.game)
+
+    cdef inline int check(self) except -1:
+        """Raise what the last call gave up for, if anything."""
+        cdef Status status = self.game.status
+        if status == FINE:
+            return 0
+        self.game.status = FINE
+        self.watch.pass_on()
+        if status == TOO_SHALLOW:
+            raise TooShallow
+        raise MemoryError if status == NO_MEMORY else TooLarge
+
+
 def demand_masses(tuple given, int depth):
     cdef Demand demand
-    cdef Watch watch = Watch()
-    cdef Game* game = new_game(watch)
-    cdef Window window = Window(NULL, 0, 0, 0)
-    try:
-        read_demand(&demand, given)
-        game.cut = power_of_half(depth)
-        if not masses(game, &demand, &window):
-            raise MemoryError if game.status == NO_MEMORY else TooLarge
-        return window.lo, [lower(window.at[k]) for k in range(window.hi - window.lo + 1)]
-    finally:
-        free(window.at)
-        free_game(game)
+    cdef Workspace space = Workspace(0, 0)
+    cdef Window* window = &space.game.scratch[<int>TERM]
+    read_demand(&demand, given)
+    space.game.cut = power_of_half(depth)
+    masses(&space.game, &demand, window)
+    space.check()
+    return window.lo, [lower(window.at[k]) for k in range(window.hi - window.lo + 1)]
 
 
 @cython.final
 cdef class Tables:
-    """Both pharmacies' tables at one depth. The stub file documents the methods."""
+    """Every pharmacy's tables at one depth. The stub file documents the methods."""
 
+    cdef Workspace space
     cdef Game* game
-    cdef Watch watch
+    cdef int64_t* orders
+    cdef bint quick  # whether a call is over sooner than letting go of the GIL would be
 
-    def __cinit__(
-        self, tuple shelves, double substitution, bint binomial, bint fifo, int depth, double work
-    ):
+    def __cinit__(self, shelves, inflows, bint fifo, int depth, double work):
         cdef Shelf* shelf
-        cdef int i, period
-        self.watch = Watch()
-        self.game = new_game(self.watch)
-        self.game.most_work *= work
-        self.game.substitution, self.game.binomial, self.game.fifo = substitution, binomial, fifo
-        for i in range(2):
+        cdef int i, k
+        self.space = Workspace.__new__(Workspace, len(shelves), len(shelves[0][0]))
+        self.game = &self.space.game
+        self.game.fifo, self.game.work_left = fifo, work * MOST_WORK
+        self.orders = <int64_t*>zeroed(self.game.shelves, sizeof(int64_t))
+        for i in range(self.game.shelves):
             shelf = &self.game.shelf[i]
             (
-                demands, shelf.stock, shelf.pack, shelf.cap, shelf.shortage_cost, shelf.outdate_cost
+                demands, stocks, shelf.pack, shelf.cap, shelf.shortage_cost, shelf.outdate_cost
             ) = shelves[i]
-            for period in range(2):
-                read_demand(&shelf.demand[period], demands[period])
+            for k in range(self.game.periods):
+                read_demand(&shelf.period[k].demand, demands[k])
+            for k in range(min(len(stocks), self.game.periods - 1)):
+                shelf.period[k].stock = stocks[k]
+            shelf.unit, senders = inflows[i]
+            connect(self.game, i, senders)
         with nogil:
             tabulate(self.game, depth)
-        self.check()
+        self.space.check()
+        self.quick = self.game.held < 1 << 16
 
     def __dealloc__(self):
-        free_game(self.game)
+        free(self.orders)
 
-    cdef int check(self) except -1:
-        cdef Status status = self.game.status
-        self.game.status, self.game.work = FINE, 0
-        self.watch.pass_on()
-        if status == TOO_SHALLOW:
-            raise TooShallow
-        if status == TOO_LARGE:
-            raise TooLarge
-        if status == NO_MEMORY:
-            raise MemoryError
-        return 0
+    @property
+    def work(self):
+        return self.game.work_left / MOST_WORK
 
-    def slope(self, bint i, int64_t order, int64_t rival_order):
-        cdef int sign
+    @work.setter
+    def work(self, double share):
+        self.game.work_left = share * MOST_WORK
+
+    cdef inline const int64_t* read(self, int i, rivals) except NULL:
+        """Return the orders that pharmacy i faces, and charge for the call."""
+        if not 0 <= i < self.game.shelves:
+            raise IndexError(i)
+        cdef const Shelf* own = &self.game.shelf[i]
+        cdef bint each = isinstance(rivals, (list, tuple))
+        cdef int k, sender
+        for k in range(own.senders):
+            sender = own.inflow[k].sender
+            self.orders[sender] = rivals[sender] if each else rivals
+        spend(self.game, (CALL_STEPS + 32.0 * own.senders) / <double>STEP_PRICE)
+        return self.orders
+
+    cdef inline Figures look(self, int i, int64_t order, const int64_t* orders) noexcept:
+        if self.quick:
+            return figures(self.game, i, order, orders)
         with nogil:
-            sign = slope(self.game, i, order, rival_order)
-        self.check()
+            return figures(self.game, i, order, orders)
+
+    def slope(self, int i, int64_t order, rivals):
+        cdef const int64_t* orders = self.read(i, rivals)
+        cdef int sign
+        if self.quick:
+            sign = slope(self.game, i, order, orders)
+        else:
+            with nogil:
+                sign = slope(self.game, i, order, orders)
+        self.space.check()
         return sign
 
-    def figures(self, bint i, int64_t order, int64_t rival_order):
-        cdef Figures found
-        with nogil:
-            found = figures(self.game, i, order, rival_order)
+    def odds(self, int i, int64_t order, rivals):
+        cdef const int64_t* orders = self.read(i, rivals)
+        cdef const Shelf* own = &self.game.shelf[i]
+        cdef const Received* received = receive(self.game, i, order + own.pack, orders)
+        cdef Sides both = sides(self.game, own, received, order)
+        cdef real doubt = scale(own.market_slack, 1e4 * own.pack)  # four more digits than a figure
+        vouch(self.game, Estimate(both.saved, price(own, doubt, doubt)))
+        self.space.check()
+        return ldexp(
+            digits_of(both.added) / digits_of(both.saved),
+            512 * <int>max(-4, min(4, shift_of(both.added) - shift_of(both.saved))),
+        )
+
+    def figures(self, int i, int64_t order, rivals):
+        cdef Figures found = self.look(i, order, self.read(i, rivals))
         result = (
             report(self.game, found.cost),
             report(self.game, found.shortages),
             report(self.game, found.outdates),
         )
-        self.check()
+        self.space.check()
         return result
 
-    def log_cost(self, bint i, int64_t order, int64_t rival_order):
-        cdef real cost
-        with nogil:
-            cost = vouch(self.game, figures(self.game, i, order, rival_order).cost)
-        self.check()
+    def log_cost(self, int i, int64_t order, rivals):
+        cdef real cost = vouch(self.game, self.look(i, order, self.read(i, rivals)).cost)
+        self.space.check()
         return logarithm(cost)
 
-    def chance_short(self, bint i, int64_t order):
+    def chance_short(self, int i, int64_t order):
+        self.read(i, 0)
         cdef const Shelf* own = &self.game.shelf[i]
         cdef Estimate chance = Estimate(lift(0), lift(0))
         if order < own.most_need:
-            chance.value, chance.doubt = need_exceeds(own, order, order + 1), own.slack
+            chance.value, chance.doubt = need_exceeds(self.game, own, order, order + 1), own.slack
         result = report(self.game, chance)
-        self.check()
+        self.space.check()
         return result
 
-    def fill_costs(
-        self, bint i, const int64_t[::1] orders, int64_t rival_order, double[::1] out
-    ):
+    def fill_costs(self, int i, const int64_t[::1] axis, rivals, double[::1] out):
+        cdef const int64_t* orders = self.read(i, rivals)
         cdef Py_ssize_t k
         with nogil:
-            for k in range(orders.shape[0] - 1, -1, -1):  # the greatest sizes `received` once
-                out[k] = report(self.game, figures(self.game, i, orders[k], rival_order).cost)
+            for k in range(axis.shape[0] - 1, -1, -1):  # the greatest sizes `received` once
+                out[k] = report(self.game, figures(self.game, i, axis[k], orders).cost)
                 if self.game.status != FINE:
                     break
-        self.check()
+        self.space.check()
 
-    def least_total(self, int64_t order_0, int64_t order_1):
-        cdef Incumbent best
+    def least_total(self, guess):
+        cdef int i
+        for i in range(self.game.shelves):
+            self.orders[i] = guess[i]
         with nogil:
-            best = least_total(self.game, order_0, order_1)
-        self.check()
-        return best.orders[0], best.orders[1]
+            least_total(self.game, self.orders)
+        self.space.check()
+        return tuple([self.orders[i] for i in range(self.game.shelves)])

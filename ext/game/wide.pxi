@@ -37,6 +37,14 @@ cdef inline real normal(double digits, int64_t shift) noexcept nogil:
     return x
 
 
+cdef inline double digits_of(real x) noexcept nogil:
+    return x.digits
+
+
+cdef inline int64_t shift_of(real x) noexcept nogil:
+    return x.shift
+
+
 cdef inline real lift(double x) noexcept nogil:
     return normal(x, 0)
 

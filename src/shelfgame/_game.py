@@ -1,17 +1,25 @@
-"""The game: two pharmacies, and the rules that tie their costs together."""
+"""The game: pharmacies, and the rules that tie their costs together."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, dataclass, fields
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from shelfgame import _limits as limits
 from shelfgame._demand import FAMILIES, Demand, Uniform, as_demand
-from shelfgame._errors import InputError, located, shown, suggestion
+from shelfgame._errors import InputError, LimitError, counted, located, shown, suggestion
 from shelfgame._limits import Overflow, Shortage
 
 _Model = TypeVar("_Model", bound="Demand | Pharmacy | Game")
+Matrix = tuple[tuple[float, ...], ...]
+# Each of these stays the kind that it was given as, which only the caller knows.
+NumberOrList: TypeAlias = Any
+NumberOrMatrix: TypeAlias = Any
+
+_ROW_TOLERANCE = 1e-9
+_store = object.__setattr__
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,8 +27,9 @@ class Pharmacy:
     """One player.
 
     Attributes:
-        demand: Its own customers' demand in period 1 and in period 2.
-        old_stock: Units on the shelf that expire after period 1.
+        demand: Its own customers' demand in each period of the shelf life.
+        old_stock: Units on the shelf that expire after period 1, or a list of those that
+            expire after periods 1, 2, ... The order expires after the last period.
         shortage_cost: The cost of each unit short.
         outdate_cost: The cost of each ordered unit that expires.
         pack_size: Orders are whole multiples of this.
@@ -30,7 +39,7 @@ class Pharmacy:
 
     demand: Sequence[Demand]
     _: KW_ONLY
-    old_stock: float = 0
+    old_stock: NumberOrList = 0
     shortage_cost: float
     outdate_cost: float
     pack_size: int = 1
@@ -38,19 +47,16 @@ class Pharmacy:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        first, second = as_pair(self.demand, "demand must have two entries, one for each period")
-        demand = as_demand(first), as_demand(second)
+        demand = _check_demand(self.demand)
         continuous = isinstance(demand[0], Uniform)
-        if continuous != isinstance(demand[1], Uniform):
-            raise InputError("demand must be uniform in both periods or in neither")
-        units, store = limits.AMOUNT if continuous else limits.UNITS, object.__setattr__
-        store(self, "demand", demand)
-        store(self, "old_stock", units.check("old_stock", self.old_stock))
-        store(self, "shortage_cost", limits.NON_NEGATIVE.check("shortage_cost", self.shortage_cost))
-        store(self, "outdate_cost", limits.NON_NEGATIVE.check("outdate_cost", self.outdate_cost))
-        store(self, "pack_size", limits.PACK.check("pack_size", self.pack_size))
+        units, price = limits.AMOUNT if continuous else limits.UNITS, limits.NON_NEGATIVE
+        _store(self, "demand", demand)
+        _store(self, "old_stock", _check_stock(self.old_stock, units, len(demand)))
+        _store(self, "shortage_cost", price.check("shortage_cost", self.shortage_cost))
+        _store(self, "outdate_cost", price.check("outdate_cost", self.outdate_cost))
+        _store(self, "pack_size", limits.PACK.check("pack_size", self.pack_size))
         if self.max_order is not None:
-            store(self, "max_order", units.check("max_order", self.max_order))
+            _store(self, "max_order", units.check("max_order", self.max_order))
         elif self.outdate_cost == 0:
             raise InputError(limits.FREE_OUTDATES)
         if continuous and self.pack_size != 1:
@@ -62,11 +68,13 @@ class Pharmacy:
 
 @dataclass(frozen=True, slots=True)
 class Game:
-    """Two neighbouring pharmacies that order at the same time.
+    """Neighbouring pharmacies that order at the same time.
 
     Attributes:
-        pharmacies: The players. Every result lists its figures in this order.
-        substitution: The share of unserved customers who try the other pharmacy.
+        pharmacies: Two or more players. Every result lists its figures in this order.
+        substitution: The share of unserved customers who try another pharmacy, divided
+            evenly among the rivals; or a matrix, whose row j holds the shares of j's
+            unserved customers who go to each pharmacy.
         overflow: Whether exactly that share goes ("proportional"), or each customer goes
             with that probability ("binomial").
         shortage: Whether old stock that has expired still counts against shortage, as in
@@ -76,27 +84,25 @@ class Game:
 
     pharmacies: Sequence[Pharmacy]
     _: KW_ONLY
-    substitution: float = 1.0
+    substitution: NumberOrMatrix = 1.0
     overflow: Overflow = "proportional"
     shortage: Shortage = "pooled"
     name: str | None = None
 
     def __post_init__(self) -> None:
-        pair = as_pair(self.pharmacies, "pharmacies must list exactly two pharmacies")
-        for pharmacy in pair:
-            if not isinstance(pharmacy, Pharmacy):
-                raise InputError(f"pharmacies must hold Pharmacy objects, not {shown(pharmacy)}")
-        object.__setattr__(self, "pharmacies", pair)
-        share = limits.SHARE.check("substitution", self.substitution)
-        object.__setattr__(self, "substitution", share)
+        pharmacies = _check_pharmacies(self.pharmacies)
+        _store(self, "pharmacies", pharmacies)
+        _store(self, "substitution", _check_shares(self.substitution, len(pharmacies)))
         limits.check_word("overflow", self.overflow, limits.OVERFLOWS)
         limits.check_word("shortage", self.shortage, limits.SHORTAGES)
         limits.check_name(self.name)
-        continuous = is_continuous(self)
-        if continuous != isinstance(pair[1].demand[0], Uniform):
-            raise InputError("demand must be uniform at both pharmacies or at neither")
-        if continuous and self.overflow == "binomial" and 0 < share < 1:
-            raise InputError("overflow 'binomial' counts whole customers, but demand is uniform")
+        if is_continuous(self):
+            require_pair(self, "uniform demand")
+            fractional = any(0 < share < 1 for row in shares(self) for share in row)
+            if self.overflow == "binomial" and fractional:
+                raise InputError(
+                    "overflow 'binomial' counts whole customers, but demand is uniform"
+                )
 
     @classmethod
     def from_dict(cls, scenario: Mapping[str, Any]) -> Game:
@@ -123,14 +129,125 @@ def pharmacy_names(game: Game) -> list[str]:
     return names
 
 
-def as_pair(value: Any, requirement: str) -> tuple[Any, ...]:
-    """Return the two entries of an ordered collection, or refuse it with the requirement."""
-    if not limits.is_listing(value):
-        raise InputError(f"{requirement}, not {shown(value)}")
-    pair = tuple(value)
-    if len(pair) != 2:
-        raise InputError(f"{requirement}, not {len(pair)}")
-    return pair
+def old_stocks(pharmacy: Pharmacy) -> tuple[float, ...]:
+    """Return the old stock by age, soonest to expire first. Ages left out have none."""
+    stock = pharmacy.old_stock
+    return stock if type(stock) is tuple else (stock,)
+
+
+def shares(game: Game) -> Matrix:
+    """Return the share of each row's unserved customers who go to each column."""
+    return as_matrix(game.substitution, len(game.pharmacies))
+
+
+def as_matrix(substitution: float | Matrix, count: int) -> Matrix:
+    """Return the matrix of shares that a number stands for, or a matrix as it is."""
+    if isinstance(substitution, tuple):
+        return substitution
+    each = substitution / (count - 1)
+    return tuple(tuple(0.0 if i == j else each for i in range(count)) for j in range(count))
+
+
+def require_pair(game: Game, what: str, *, two_periods: bool = True) -> None:
+    """Refuse a game that is too large for something made for the thesis's pair."""
+    count, periods = len(game.pharmacies), len(game.pharmacies[0].demand)
+    if count != 2:
+        raise InputError(f"{what} is for two pharmacies only, but this game has {count}")
+    if two_periods and periods != 2:
+        raise InputError(f"{what} is for two periods only, but this game has {periods}")
+
+
+def _check_demand(given: object) -> tuple[Demand, ...]:
+    requirement = "demand must list distributions, one for each period"
+    listed = limits.check_listing(given, requirement, limits.MOST_PERIODS)
+    if not listed:
+        raise InputError(f"{requirement}, but it is empty")
+    if len(listed) > limits.MOST_PERIODS:
+        raise LimitError(f"demand lists more than the limit of {limits.MOST_PERIODS:,} periods")
+    demand = tuple(map(as_demand, listed))
+    if Uniform in (families := set(map(type, demand))):
+        if len(demand) != 2:
+            raise InputError(f"uniform demand is for two periods only, not {len(demand)}")
+        if len(families) > 1:
+            raise InputError("demand must be uniform in both periods or in neither")
+    return demand
+
+
+def _check_stock(given: Any, units: limits.Range, periods: int) -> float | tuple[float, ...]:
+    stock: float | tuple[float, ...]
+    if type(given) is int or not limits.is_listing(given):
+        stock = units.check("old_stock", given)
+        if periods > 1 or not stock:
+            return stock
+    else:
+        listed = limits.check_listing(given, "", periods)
+        stock = tuple(units.check(f"old_stock[{k}]", x) for k, x in enumerate(listed))
+        if len(stock) < periods:
+            return stock
+    if periods == 1:
+        raise InputError("old_stock is given, but nothing is left over with one period of demand")
+    raise InputError(
+        f"old_stock lists too many ages: {periods} periods of demand leave room for {periods - 1}, "
+        "since what expires after the last period is the order"
+    )
+
+
+def _check_pharmacies(given: object) -> tuple[Pharmacy, ...]:
+    requirement = "pharmacies must list at least two pharmacies"
+    pharmacies = limits.check_listing(given, requirement, limits.MOST_PHARMACIES)
+    if len(pharmacies) < 2:
+        raise InputError(f"{requirement}, not {len(pharmacies)}")
+    if len(pharmacies) > limits.MOST_PHARMACIES:
+        raise LimitError(f"pharmacies lists more than the limit of {limits.MOST_PHARMACIES}")
+    for n, pharmacy in enumerate(pharmacies, 1):
+        if not isinstance(pharmacy, Pharmacy):
+            raise InputError(f"pharmacies must hold Pharmacy objects, not {shown(pharmacy)}")
+        own, first = pharmacy.demand, pharmacies[0].demand
+        if len(own) != len(first):
+            raise InputError(
+                f"pharmacy {n} has demand for {counted(len(own), 'period')} and pharmacy 1 for "
+                f"{len(first)}, but the shelf life must be the same at all"
+            )
+        if isinstance(own[0], Uniform) != isinstance(first[0], Uniform):
+            raise InputError("demand must be uniform at both pharmacies or at neither")
+    return pharmacies
+
+
+def _check_shares(given: Any, count: int) -> float | Matrix:
+    if type(given) is float or not limits.is_listing(given):
+        return limits.SHARE.check("substitution", given)
+    given = given.to_numpy() if hasattr(given, "to_numpy") else given  # a frame iterates by column
+    rows = limits.check_listing(given.tolist() if hasattr(given, "tolist") else given, "", count)
+    if len(rows) != count:
+        raise InputError(
+            f"substitution must have a row for each of the {count} pharmacies, not {len(rows)}"
+        )
+    return tuple(_check_row(row, j, count) for j, row in enumerate(rows))
+
+
+def _check_row(given: object, j: int, count: int) -> tuple[float, ...]:
+    place = f"substitution, row {j + 1}"
+    requirement = f"{place} must list a share for each of the {count} pharmacies"
+    listed = limits.check_listing(given, requirement, count)
+    if len(listed) != count:
+        raise InputError(f"{requirement}, not {len(listed)}")
+    row = tuple(
+        share + 0.0
+        if type(share) in (float, int) and 0 <= share <= 1
+        else limits.SHARE.check(f"{place}, column {i}", share)
+        for i, share in enumerate(listed, 1)
+    )
+    if row[j]:
+        raise InputError(
+            f"{place} has {row[j]!r} on the diagonal, which must be 0: no pharmacy sends "
+            "customers to itself"
+        )
+    if (total := math.fsum(row)) > 1 + _ROW_TOLERANCE:
+        raise InputError(
+            f"{place} sums to {total:.12g}, but at most all (1) of a pharmacy's unserved "
+            "customers can go elsewhere"
+        )
+    return row
 
 
 def _arguments(model: type[_Model], given: object, what: str) -> dict[str, Any]:
@@ -180,8 +297,12 @@ def _write(model: Demand | Pharmacy | Game) -> dict[str, Any]:
     written: dict[str, Any] = {} if isinstance(model, Pharmacy | Game) else {"kind": model.kind}
     for field in sorted(fields(model), key=lambda field: field.name != "name"):
         value = getattr(model, field.name)
-        if isinstance(value, tuple):
-            value = [item if isinstance(item, float) else _write(item) for item in value]
         if value is not None and field.metadata.get("stored", True):
-            written[field.name] = value
+            written[field.name] = _write_value(value)
     return written
+
+
+def _write_value(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [item if type(item) is float else _write_value(item) for item in value]
+    return value if isinstance(value, str | int | float) else _write(value)

@@ -7,8 +7,9 @@ import sys
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import islice
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Literal, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, get_args
 
 from shelfgame._errors import InputError, LimitError, shown, suggestion
 
@@ -25,7 +26,11 @@ EVALUATIONS: tuple[Evaluation, ...] = get_args(Evaluation)
 OVERFLOWS: tuple[Overflow, ...] = get_args(Overflow)
 SHORTAGES: tuple[Shortage, ...] = get_args(Shortage)
 
+MOST_PHARMACIES = 200
+MOST_PERIODS = 1000
+MOST_DENOMINATOR = 10_000  # common to the shares that one pharmacy receives in proportion
 MOST_EQUILIBRIA = 100_000
+MOST_ORDERS = 500_000  # in a list of equilibria: their number times that of the pharmacies
 MOST_CELLS = 10_000_000  # in a cost table
 MOST_PROBABILITIES = 2_000_001
 MOST_DISPERSION = 100_000  # variance over mean
@@ -103,9 +108,20 @@ def dispersion_refusal(name: str, variance: float) -> LimitError:
 
 def is_listing(value: object) -> bool:
     """Tell whether a value gives entries in an order, as text, mappings and sets do not."""
-    return isinstance(value, tuple | list) or (
-        isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+    return isinstance(value, (tuple, list)) or (
+        isinstance(value, Iterable)
+        and not isinstance(value, str | bytes | Mapping | Set)
+        and getattr(value, "ndim", 1) > 0
     )
+
+
+def check_listing(value: Any, requirement: str, most: int) -> tuple[Any, ...]:
+    """Return the entries of an ordered collection, or `most` + 1 of them if there are more."""
+    if type(value) is tuple or type(value) is list:
+        return tuple(value)
+    if not is_listing(value):
+        raise InputError(f"{requirement}, not {shown(value)}")
+    return tuple(islice(value, most + 1))
 
 
 def check_name(value: object) -> None:

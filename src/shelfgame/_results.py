@@ -13,11 +13,12 @@ from shelfgame._limits import Evaluation
 
 _FIGURES = ("order", "cost", "shortages", "outdates")
 _MOST_SHOWN = 20
+_MOST_IN_BRACKETS = 6  # pharmacies whose figures are written in one cell
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome(Displayed):
-    """The expected result of a pair of orders.
+    """The expected result of one order for each pharmacy.
 
     Attributes:
         orders: Ints for discrete demand, floats for uniform demand.
@@ -49,9 +50,9 @@ class Outcome(Displayed):
     def _notes(self) -> list[str]:
         return [f"Total cost {number(self.total_cost)}."]
 
-    def _layout(self) -> Layout:
+    def _layout(self, names: Sequence[str] = ()) -> Layout:
         rows = [
-            [f"Pharmacy {i + 1}", *self._cells(i), number(regret)]
+            [names[i] if names else f"Pharmacy {i + 1}", *self._cells(i), number(regret)]
             for i, regret in enumerate(self.regrets)
         ]
         return Layout([], ["pharmacy", *_FIGURES, "regret"], rows, self._notes())
@@ -59,7 +60,7 @@ class Outcome(Displayed):
 
 @dataclass(frozen=True, slots=True)
 class Equilibrium(Outcome):
-    """Orders from which neither pharmacy gains by moving alone.
+    """Orders from which no pharmacy gains by moving alone.
 
     Attributes:
         strict: Whether every other order is worse. If not, some order ties.
@@ -82,13 +83,18 @@ class JointOptimum(Outcome):
     Attributes:
         price_of_anarchy: The worst equilibrium's total cost over the least total cost.
         price_of_stability: The same for the best equilibrium. Both are None if there are
-            too many equilibria to list.
+            no pure equilibria, or too many to list.
     """
 
     price_of_anarchy: float | None
     price_of_stability: float | None
 
     def _notes(self) -> list[str]:
+        if self.price_of_anarchy is None:
+            return [
+                f"Least total cost {number(self.total_cost)}. No price of anarchy or stability: "
+                "the pure equilibria are none, or too many to list."
+            ]
         return [
             f"Least total cost {number(self.total_cost)}. "
             f"Price of anarchy {number(self.price_of_anarchy)}, "
@@ -101,13 +107,14 @@ class Solution(Displayed):
     """Every pure equilibrium of a game, and how they were found.
 
     Attributes:
-        equilibria: Sorted by orders. Only the published evaluation can leave it empty.
+        equilibria: Sorted by orders. Two pharmacies, exactly evaluated, always have one.
         preferred: For each pharmacy, the equilibria that cost it least.
         cheapest: The equilibria with the least total cost.
         game: The game that was solved.
         evaluation: "exact" or "published".
         method: The search and the arithmetic, in words.
         accuracy: The most by which an order may be off; 0 for discrete demand.
+        least_regret: If there is no pure equilibrium, the orders whose greatest regret is least.
     """
 
     equilibria: tuple[Equilibrium, ...]
@@ -117,6 +124,7 @@ class Solution(Displayed):
     evaluation: Evaluation
     method: str
     accuracy: float
+    least_regret: Outcome | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the solution as JSON holds it, with preferences as indices of equilibria."""
@@ -128,6 +136,7 @@ class Solution(Displayed):
             "evaluation": self.evaluation,
             "method": self.method,
             "accuracy": self.accuracy,
+            "least_regret": self.least_regret and self.least_regret.to_dict(),
             "game": self.game.to_dict(),
         }
 
@@ -136,28 +145,42 @@ class Solution(Displayed):
         found = {0: "no pure equilibrium", 1: "1 pure equilibrium"}.get(
             count, f"{count:,} pure equilibria"
         )
+        share = game.substitution
         above = [
             f"{game.name or 'Game'}: {found}",
-            f"Rules: {self.evaluation} evaluation, substitution {game.substitution:g}, "
+            f"Rules: {self.evaluation} evaluation, "
+            f"substitution {'by a matrix' if isinstance(share, tuple) else f'{share:g}'}, "
             f"{game.overflow} overflow, {game.shortage} shortage",
         ]
+        method = [f"Method: {self.method}."]
+        if self.accuracy:
+            method.append(f"Orders are accurate to {self.accuracy:.1g}.")
+        if self.least_regret:
+            table, most = self.least_regret._layout(names), max(self.least_regret.regrets)
+            above += [
+                "The search was complete: whatever all order, someone gains by changing.",
+                f"At the orders with the least regret, nobody can save more than {number(most)}:",
+            ]
+            return Layout(above, table.header, table.rows, [*table.below, *method])
+        labels = _labels(self.equilibria)
+        shown = self.equilibria[: max(min(_MOST_SHOWN, 100 // len(names)), 1)]
         rows, below = [], []
-        for equilibrium in self.equilibria[:_MOST_SHOWN]:
-            label = f"{numbers(equilibrium.orders, 7)} {'strict' if equilibrium.strict else 'tied'}"
+        for equilibrium in shown:
+            label = f"{labels[equilibrium.orders]} {'strict' if equilibrium.strict else 'tied'}"
             for i, name in enumerate(names):
                 rows.append(["" if i else label, name, *equilibrium._cells(i)])
             below += _describe_stretch(equilibrium, names)
-        if count > _MOST_SHOWN:
-            below.append(f"The first {_MOST_SHOWN} are shown; JSON and Python list all.")
+        if count > len(shown):
+            below.append(f"Shown: {len(shown)} of {count:,}; JSON and Python list all.")
         if count > 1:
             for name, best in zip(names, self.preferred, strict=True):
-                choice = "is indifferent" if len(best) == count else f"prefers {_either(best)}"
-                below.append(f"{name} {choice}.")
-            below.append(f"Least total cost: {_either(self.cheapest)}.")
-        below.append(f"Method: {self.method}.")
-        if self.accuracy:
-            below.append(f"Orders are accurate to {self.accuracy:.1g}.")
-        return Layout(above, ["equilibrium", "pharmacy", *_FIGURES], rows, below, left=(0, 1))
+                if len(best) < count:
+                    below.append(f"{name} prefers {_either(best, labels)}.")
+                elif len(names) <= _MOST_IN_BRACKETS:
+                    below.append(f"{name} is indifferent.")
+            below.append(f"Least total cost: {_either(self.cheapest, labels)}.")
+        header = ["equilibrium", "pharmacy", *_FIGURES]
+        return Layout(above, header, rows, below + method, left=(0, 1))
 
 
 @dataclass(frozen=True, slots=True)
@@ -183,11 +206,23 @@ class SubstitutionValue(Displayed):
         }
 
     def _layout(self) -> Layout:
-        rows = [["no substitution", numbers(self.alone.orders, 7), numbers(self.alone.costs), ""]]
-        for equilibrium, saved in zip(self.equilibria[:_MOST_SHOWN], self.savings, strict=False):
-            orders, costs = numbers(equilibrium.orders, 7), numbers(equilibrium.costs)
-            rows.append(["equilibrium", orders, costs, numbers(saved)])
-        return Layout([], ["", "orders", "costs", "savings"], rows)
+        alone = self.alone
+        shown = list(zip(self.equilibria[:_MOST_SHOWN], self.savings, strict=False))
+        below = [] if shown else ["There is no pure equilibrium to compare this with."]
+        if len(alone.orders) <= _MOST_IN_BRACKETS:
+            rows = [["no substitution", numbers(alone.orders, 7), numbers(alone.costs), ""]]
+            rows += [
+                ["equilibrium", numbers(each.orders, 7), numbers(each.costs), numbers(saved)]
+                for each, saved in shown
+            ]
+            return Layout([], ["", "orders", "costs", "savings"], rows, below)
+        rows = [["no substitution", number(sum(alone.orders)), number(alone.total_cost), ""]]
+        rows += [
+            [f"equilibrium #{k}", *map(number, (sum(each.orders), each.total_cost, sum(saved)))]
+            for k, (each, saved) in enumerate(shown, 1)
+        ]
+        below.append("These are totals; JSON and Python give each pharmacy's figures.")
+        return Layout([], ["", "ordered", "cost", "savings"], rows, below)
 
 
 def _for_json(value: Any) -> Any:
@@ -196,9 +231,17 @@ def _for_json(value: Any) -> Any:
     return None if value == math.inf else value
 
 
-def _either(equilibria: Sequence[Equilibrium]) -> str:
+def _labels(equilibria: Sequence[Equilibrium]) -> dict[tuple[float, ...], str]:
+    """Name equilibria by their orders, or by number where those are too many."""
+    return {
+        each.orders: numbers(each.orders, 7) if len(each.orders) <= _MOST_IN_BRACKETS else f"#{k}"
+        for k, each in enumerate(equilibria, 1)
+    }
+
+
+def _either(equilibria: Sequence[Equilibrium], labels: dict[tuple[float, ...], str]) -> str:
     others = f" or {len(equilibria) - 3:,} others" if len(equilibria) > 3 else ""
-    return " or ".join(numbers(e.orders, 7) for e in equilibria[:3]) + others
+    return " or ".join(labels[each.orders] for each in equilibria[:3]) + others
 
 
 def _describe_stretch(equilibrium: Equilibrium, names: Sequence[str]) -> list[str]:

@@ -9,8 +9,10 @@ import click
 import shelfgame as sg
 from shelfgame._cli.common import PATH, json_option, print_json
 from shelfgame._errors import located
-from shelfgame._layout import Layout, numbers
+from shelfgame._game import pharmacy_names
+from shelfgame._layout import Layout, number, numbers
 from shelfgame._limits import EVALUATIONS, Evaluation
+from shelfgame._solver.mixed import MixedEquilibrium, mixed_equilibria
 
 _MOST_SHOWN = 50
 
@@ -24,6 +26,7 @@ _MOST_SHOWN = 50
     help="Compute the model's definitions, or what the thesis's tables computed.",
 )
 @json_option
+@click.option("--mixed", is_flag=True, help="Add the mixed equilibria of two pharmacies.")
 @click.option(
     "--joint-optimum",
     is_flag=True,
@@ -33,14 +36,15 @@ _MOST_SHOWN = 50
     "--substitution-value", is_flag=True, help="Add what each saves against no substitution."
 )
 @click.option(
-    "--epsilon", type=float, help="Add all orders at which neither can save more than this."
+    "--epsilon", type=float, help="Add all orders at which nobody can save more than this."
 )
-@click.option("--plot", type=PATH, help="Draw response and cost curves (.png, .svg or .pdf).")
+@click.option("--plot", type=PATH, help="Draw the orders and their costs (.png, .svg or .pdf).")
 @click.option("--nfg", type=PATH, help="Export the game for Gambit (.nfg).")
 def solve(
     file: Path,
     evaluation: Evaluation,
     json: bool,
+    mixed: bool,
     joint_optimum: bool,
     substitution_value: bool,
     epsilon: float | None,
@@ -53,11 +57,15 @@ def solve(
     Examples:
       shelfgame solve examples/scenario9.toml --evaluation published
       shelfgame solve examples/scenario1.toml --joint-optimum --plot game.pdf
+      shelfgame solve examples/street.toml --substitution-value
     """
-    if evaluation == "published" and (joint_optimum or substitution_value):
-        raise sg.InputError("--joint-optimum and --substitution-value need the exact evaluation")
+    if evaluation == "published" and (mixed or joint_optimum or substitution_value):
+        raise sg.InputError(
+            "--mixed, --joint-optimum and --substitution-value need the exact evaluation"
+        )
     game = sg.load(file)
     try:
+        mixtures = mixed_equilibria(game) if mixed else None
         solution = sg.solve(game, evaluation)
         optimum = sg.joint_optimum(game) if joint_optimum else None
         value = sg.substitution_value(game) if substitution_value else None
@@ -72,22 +80,43 @@ def solve(
         for key, extra in ("joint_optimum", optimum), ("substitution_value", value):
             if extra:
                 document[key] = extra.to_dict()
+        if mixtures is not None:
+            document["mixed_equilibria"] = [each.to_dict() for each in mixtures]
         if near is not None:
             document["near_equilibria"] = [outcome.to_dict() for outcome in near]
         print_json(document)
         return
     print(solution)
-    for title, extra in ("Joint optimum", optimum), ("Value of substitution", value):
-        if extra:
-            print(f"\n{title}\n\n{extra}")
+    names = pharmacy_names(game)
+    if mixtures is not None:
+        _print_mixed(mixtures, names)
+    if optimum:
+        print(f"\nJoint optimum\n\n{optimum._layout(names).text()}")
+    if value:
+        print(f"\nValue of substitution\n\n{value}")
     if near is not None:
         print(f"\nNear-equilibria: {len(near):,} with no regret above {epsilon:g}\n")
         print(_near_layout(near).text())
 
 
+def _print_mixed(mixtures: Sequence[MixedEquilibrium], names: Sequence[str]) -> None:
+    count = f"{len(mixtures):,}" if mixtures else "none"
+    if any(each.ends for each in mixtures):
+        count = "infinitely many, because of ties"
+    print(f"\nMixed equilibria: {count}")
+    for each in mixtures[:_MOST_SHOWN]:
+        print(f"\n{each._layout(names).text()}")
+    if len(mixtures) > _MOST_SHOWN:
+        print(f"\nThe first {_MOST_SHOWN} are shown; --json lists all.")
+
+
 def _near_layout(near: Sequence[sg.Outcome]) -> Layout:
-    rows = [[numbers(o.orders), numbers(o.costs), numbers(o.regrets)] for o in near[:_MOST_SHOWN]]
+    shown = near[:_MOST_SHOWN]
     cut = [f"The first {_MOST_SHOWN} are shown; --json lists all."] * (len(near) > _MOST_SHOWN)
+    if shown and len(shown[0].orders) > 3:
+        rows = [[numbers(o.orders), number(o.total_cost), number(max(o.regrets))] for o in shown]
+        return Layout([], ["orders", "total cost", "greatest regret"], rows, cut)
+    rows = [[numbers(o.orders), numbers(o.costs), numbers(o.regrets)] for o in shown]
     return Layout([], ["orders", "costs", "regrets"], rows, cut, left=(0, 1, 2))
 
 

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from shelfgame._errors import InputError
 from shelfgame._figures import style
-from shelfgame._game import pharmacy_names
+from shelfgame._game import pharmacy_names, require_pair
 from shelfgame._limits import check_word
 from shelfgame._results import Solution
 
@@ -47,6 +47,8 @@ def comparison(
     solutions = [solution for group in groups.values() for solution in group]
     if not solutions:
         raise InputError("groups holds no solution to draw")
+    for solution in solutions:
+        require_pair(solution.game, "a comparison in the plane", two_periods=False)
     ax = style.prepared(ax)
     points: list[tuple[float, ...]] = []
     labels: list[str] = []

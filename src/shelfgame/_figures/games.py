@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from shelfgame._errors import InputError, shown
 from shelfgame._figures import style
-from shelfgame._game import Game, is_continuous, pharmacy_names
+from shelfgame._figures.markets import market_figure
+from shelfgame._game import Game, is_continuous, pharmacy_names, require_pair
 from shelfgame._layout import number, numbers
 from shelfgame._limits import Evaluation
-from shelfgame._solver.api import check_order, costs_of
+from shelfgame._solver.api import check_order, check_orders, costs_of, solution_of
 from shelfgame._solver.costs import Costs, Found
 
 _MOST_POINTS = 200
@@ -24,8 +25,9 @@ _MOST_MARKED = 40
 def response_curves(
     game: Game, evaluation: Evaluation = "exact", *, ax: Axes | None = None
 ) -> Axes:
-    """Draw both pharmacies' best responses, with every equilibrium marked."""
+    """Draw two pharmacies' best responses, with every equilibrium marked."""
     costs = costs_of(game, evaluation)
+    require_pair(game, "a response curve", two_periods=False)
     found, names = costs.equilibria(), [style.literal(name) for name in pharmacy_names(game)]
     ax = style.prepared(ax)
     for i in 0, 1:
@@ -73,7 +75,7 @@ def cost_curve(
     evaluation: Evaluation = "exact",
     *,
     pharmacy: int = 0,
-    rival_order: float | None = None,
+    rival_order: float | Sequence[float] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw one pharmacy's expected cost, and its two parts, against its order.
@@ -81,16 +83,22 @@ def cost_curve(
     Args:
         game: The game.
         evaluation: "exact" or "published".
-        pharmacy: Whose cost to draw, 0 or 1.
-        rival_order: The other's order; by default, its order in the first equilibrium.
+        pharmacy: Whose cost to draw, counting from 0.
+        rival_order: The other's order, or with more than two a list of every pharmacy's.
+            By default the first equilibrium, or else the orders with the least regret.
         ax: Where to draw.
     """
-    if pharmacy not in (0, 1):
-        raise InputError(f"pharmacy must be 0 or 1, not {shown(pharmacy)}")
-    costs, i = costs_of(game, evaluation), int(pharmacy)
-    if rival_order is None:
-        rival_order = next((found.orders[1 - i] for found in costs.equilibria()), 0)
-    rival = check_order(game, 1 - i, rival_order)
+    costs, count = costs_of(game, evaluation), len(game.pharmacies)
+    if pharmacy not in range(count):
+        known = "0 or 1" if count == 2 else f"from 0 to {count - 1}"
+        raise InputError(f"pharmacy must be {known}, not {shown(pharmacy)}")
+    i = int(pharmacy)
+    rival: Any = rival_order
+    if rival is None:
+        solution = solution_of(costs, evaluation)
+        profile = (solution.least_regret or solution.equilibria[0]).orders
+        rival = profile[1 - i] if count == 2 else profile
+    rival = check_order(game, 1 - i, rival) if count == 2 else check_orders(game, rival)
     best = costs.best_response(i, rival)[0]
     orders = _orders_to_draw(costs, i, [best])
     cost, shortages, outdates = np.transpose([costs.figures(i, y, rival) for y in orders.tolist()])
@@ -103,17 +111,17 @@ def cost_curve(
     least = costs.figures(i, best, rival)[0]
     label = f"Least, {number(least, 4)} at {number(best, 4)}"
     ax.plot([best], [least], "ko", markersize=11, markerfacecolor="none", label=label)
-    ax.set(
-        xlabel=f"Order of {names[i]}, when the rival orders {number(rival, 4)}",
-        ylabel=f"Expected cost of {names[i]}",
-    )
+    given = f"when the rival orders {number(rival, 4)}" if count == 2 else "given the others'"
+    ax.set(xlabel=f"Order of {names[i]}, {given}", ylabel=f"Expected cost of {names[i]}")
     _whole_ticks(game, ax.xaxis)
     style.legend_below(ax, 2)
     return ax
 
 
 def game_figure(game: Game, evaluation: Evaluation) -> Figure:
-    """Return the response curves beside both cost curves."""
+    """Return the response curves beside both cost curves, or a larger market's figure."""
+    if len(game.pharmacies) > 2:
+        return market_figure(game)
     figure, axes = style.panels(3)
     response_curves(game, evaluation, ax=axes[0])
     for i in 0, 1:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -41,15 +41,26 @@ def fill_nfg(
 def _lines(game: Game, evaluation: Evaluation, orders: Sequence[ArrayLike] | None) -> Iterator[str]:
     tables = cost_tables(game, evaluation, orders=orders)
     names = [_plain(name) for name in pharmacy_names(game)]
-    if not all(names) or names[0] == names[1]:
+    if any(not name or name.isdigit() for name in names) or len(set(names)) < len(names):
         names = [f"{name} ({n})".strip() for n, name in enumerate(names, 1)]
     yield f'NFG 1 R "{_plain(game.name or "shelfgame")}" {_group(names)}\n'
-    yield "{ " + " ".join(_group(list(map(_decimal, axis))) for axis in tables.orders) + " }\n"
+    yield "{ " + " ".join(_group(_labels(axis)) for axis in tables.orders) + " }\n"
     yield f'"Payoffs are negated expected costs, under the {evaluation} evaluation."\n\n'
     # The first player's strategy varies fastest.
-    for first, second in zip(*(table.T for table in tables.costs), strict=True):
-        for costs in zip(first, second, strict=True):
-            yield " ".join(_decimal(0.0 - cost) for cost in costs) + "\n"
+    for costs in zip(*(table.T.flat for table in tables.costs), strict=True):
+        yield " ".join(_decimal(0.0 - cost) for cost in costs) + "\n"
+
+
+def _labels(orders: Iterable[float]) -> list[str]:
+    """Write orders as labels that Gambit's reader takes.
+
+    It numbers the strategies from 1, and renames them in turn, refusing a label that a later
+    one still has. Leading zeros avoid that.
+    """
+    labels = list(map(_decimal, orders))
+    if any(label.isdigit() and n < int(label) <= len(labels) for n, label in enumerate(labels, 1)):
+        return [label.zfill(len(str(len(labels))) + 1) for label in labels]
+    return labels
 
 
 def _decimal(value: float) -> str:

@@ -1,4 +1,5 @@
 from array import array
+from collections.abc import Sequence
 from threading import Event
 from typing import Literal, TypeAlias, final
 
@@ -7,11 +8,15 @@ from numpy.typing import NDArray
 
 # A mean and a variance, or masses with the true least and greatest demand.
 KernelDemand: TypeAlias = tuple[float, float] | tuple[array[float], int, int]
-# Demands, old stock, pack size, cap, shortage cost and outdate cost.
-KernelShelf: TypeAlias = tuple[tuple[KernelDemand, ...], float, int, float, float, float]
+# Demands, old stock by age, pack size, cap, shortage cost and outdate cost.
+KernelShelf: TypeAlias = tuple[Sequence[KernelDemand], Sequence[float], int, float, float, float]
+# What a pharmacy receives: a unit, and each sender with its chance and weight (see overflow.pxi).
+KernelInflows: TypeAlias = tuple[float, tuple[tuple[int, float, int], ...]]
+# One order for all rivals alike, or a list or tuple with an entry for every pharmacy.
+Rivals: TypeAlias = float | Sequence[float]
 
 DEPTHS: tuple[int, ...]
-NO_LIMIT: int  # as a cap, none; as the rival's order, one that never runs out
+NO_LIMIT: int  # as a cap, none; as a rival's order, one that never runs out
 TIE_TOLERANCE: float
 
 def has_avx2() -> bool: ...
@@ -22,33 +27,37 @@ def demand_masses(given: KernelDemand, depth: int) -> tuple[int, list[float]]:
 class Tables:
     """A game with tails cut at 2**-depth. Any call may raise TooShallow or TooLarge."""
 
+    work: float  # the share of the limit on work that is left
+
     def __init__(
         self,
-        shelves: tuple[KernelShelf, ...],
-        substitution: float,
-        binomial: bool,
+        shelves: Sequence[KernelShelf],
+        inflows: Sequence[KernelInflows],
         fifo: bool,
         depth: int,
         work: float,
     ) -> None: ...
-    def slope(self, i: int, order: float, rival_order: float) -> int:
+    def slope(self, i: int, order: float, rivals: Rivals) -> int:
         """Return the sign of what one more pack adds to i's cost; 1 at the cap."""
 
-    def figures(self, i: int, order: float, rival_order: float) -> tuple[float, float, float]:
+    def odds(self, i: int, order: float, rivals: Rivals) -> float:
+        """Return what one more pack adds over what it saves, which must be something."""
+
+    def figures(self, i: int, order: float, rivals: Rivals) -> tuple[float, float, float]:
         """Return the expected cost, shortages and outdates."""
 
-    def log_cost(self, i: int, order: float, rival_order: float) -> float:
+    def log_cost(self, i: int, order: float, rivals: Rivals) -> float:
         """Return the cost's logarithm, even where the cost is below a double's range."""
 
     def chance_short(self, i: int, order: float) -> float:
         """Return the probability of any shortage."""
 
     def fill_costs(
-        self, i: int, orders: NDArray[np.generic], rival_order: float, out: NDArray[np.float64]
+        self, i: int, axis: NDArray[np.generic], rivals: Rivals, out: NDArray[np.float64]
     ) -> None:
         """Write the cost of each of the int64 orders."""
 
-    def least_total(self, order_0: float, order_1: float) -> tuple[int, int]:
+    def least_total(self, guess: Sequence[float]) -> tuple[int, ...]:
         """Return the orders with the least total cost, starting from a guess."""
 
 @final

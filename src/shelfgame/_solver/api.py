@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from shelfgame import _limits as limits
 from shelfgame._demand import Poisson
 from shelfgame._errors import InputError, LimitError, shown
-from shelfgame._game import Game, as_pair, is_continuous
+from shelfgame._game import Game, is_continuous, old_stocks, require_pair, shares
 from shelfgame._kernel import plain
 from shelfgame._limits import Evaluation
 from shelfgame._results import Equilibrium, Outcome, Solution
@@ -17,6 +18,7 @@ from shelfgame._solver.costs import Costs, Orders
 from shelfgame._solver.exact import ExactCosts
 
 COST_OVERFLOW = "the expected cost is too large for a float; state the costs in a larger unit"
+_UNPROVEN = "; the regret is the least found within the limit on work, and may not be the least"
 
 
 def solve(game: Game, evaluation: Evaluation = "exact") -> Solution:
@@ -27,32 +29,36 @@ def solve(game: Game, evaluation: Evaluation = "exact") -> Solution:
         evaluation: "exact" computes the model's definitions, and "published" what the
             thesis's tables computed.
     """
-    return solution_of(costs_of(game, evaluation), evaluation)
+    return solution_of(costs_of(game, evaluation), evaluation, game)
 
 
-def solution_of(costs: Costs, evaluation: Evaluation) -> Solution:
+def solution_of(costs: Costs, evaluation: Evaluation, game: Game | None = None) -> Solution:
     """Return every pure equilibrium with its figures, and who prefers which."""
-    found = tuple(
-        Equilibrium(orders, *figures_at(costs, orders), (0.0, 0.0), strict, stretch)
-        for orders, strict, stretch in costs.equilibria()
-    )
-    preferred, cheapest = (found, found), found
+    game = game or costs.game
+    no_regrets = (0.0,) * len(game.pharmacies)
+    equilibria = []
+    for orders, strict, stretch in costs.equilibria():
+        figures = figures_at(costs, orders)
+        equilibria.append(Equilibrium(orders, *figures, no_regrets, strict, stretch))
+    cheapest = found = tuple(equilibria)
+    preferred, nearest, caveat = (found,) * len(no_regrets), None, ""
     if len(found) > 1:
         logs = [log_costs(costs, equilibrium.orders) for equilibrium in found]
-        first, second = zip(*logs, strict=True)
-        preferred = _least(found, first), _least(found, second)
-        cheapest = _least(found, [log_sum(*pair) for pair in logs])
-    return Solution(
-        found, preferred, cheapest, costs.game, evaluation, costs.method, costs.accuracy
-    )
+        preferred = tuple(_least(found, own) for own in zip(*logs, strict=True))
+        cheapest = _least(found, list(map(log_sum, logs)))
+    elif not found:
+        from shelfgame._solver.regret import least_regret
+
+        orders, proven = least_regret(costs)
+        nearest, caveat = outcome_of(costs, orders), "" if proven else _UNPROVEN
+    method = costs.method + caveat
+    return Solution(found, preferred, cheapest, game, evaluation, method, costs.accuracy, nearest)
 
 
 def evaluate(game: Game, orders: Iterable[float], evaluation: Evaluation = "exact") -> Outcome:
     """Work out the expected figures, and the regrets, at one order for each pharmacy."""
     costs = costs_of(game, evaluation)
-    given = as_pair(orders, "orders must list one order for each pharmacy")
-    checked = tuple(check_order(game, i, order) for i, order in enumerate(given))
-    return outcome_of(costs, checked)
+    return outcome_of(costs, check_orders(game, orders))
 
 
 def costs_of(game: Game, evaluation: Evaluation) -> Costs:
@@ -60,8 +66,10 @@ def costs_of(game: Game, evaluation: Evaluation) -> Costs:
     if not isinstance(game, Game):
         raise InputError(f"game must be a Game, not {shown(game)}; see load and Game.from_dict")
     published = limits.check_word("evaluation", evaluation, limits.EVALUATIONS) == "published"
-    if published and (reason := _why_unpublished(game)):
-        raise InputError(f"the published evaluation is defined only for {reason}")
+    if published:
+        game = plain_pair(game, "the published evaluation")
+        if reason := _why_unpublished(game):
+            raise InputError(f"the published evaluation is defined only for {reason}")
     if is_continuous(game):
         from shelfgame._solver.uniform import UniformCosts
 
@@ -71,6 +79,20 @@ def costs_of(game: Game, evaluation: Evaluation) -> Costs:
 
         return PublishedCosts(game)
     return ExactCosts(game)
+
+
+def plain_pair(game: Game, what: str) -> Game:
+    """Return a game of the thesis's shape with numbers for its stock and share, or refuse it."""
+    require_pair(game, what)
+    (_, there), (back, _) = shares(game)
+    if there != back:
+        raise InputError(
+            f"{what} needs the same substitution both ways, not {there!r} and {back!r}"
+        )
+    if tuple not in map(type, [game.substitution, *(p.old_stock for p in game.pharmacies)]):
+        return game
+    pharmacies = [replace(p, old_stock=sum(old_stocks(p))) for p in game.pharmacies]
+    return replace(game, pharmacies=pharmacies, substitution=there)
 
 
 def _why_unpublished(game: Game) -> str | None:
@@ -89,6 +111,16 @@ def _why_unpublished(game: Game) -> str | None:
     return None
 
 
+def check_orders(game: Game, orders: object) -> Orders:
+    """Return one order for each pharmacy that it may place, or refuse them."""
+    count = len(game.pharmacies)
+    requirement = f"orders must list one order for each of the {count} pharmacies"
+    given = limits.check_listing(orders, requirement, count)
+    if len(given) != count:
+        raise InputError(f"{requirement}, not {len(given)}")
+    return tuple(check_order(game, i, order) for i, order in enumerate(given))
+
+
 def check_order(game: Game, i: int, value: object) -> float:
     """Return an order that pharmacy i may place, or refuse it."""
     pharmacy, name, continuous = game.pharmacies[i], f"orders[{i}]", is_continuous(game)
@@ -101,31 +133,34 @@ def check_order(game: Game, i: int, value: object) -> float:
 
 
 def figures_at(costs: Costs, orders: Orders) -> tuple[Any, Any, Any]:
-    """Return both pharmacies' costs, shortages and outdates."""
-    first, second = costs.figures(0, orders[0], orders[1]), costs.figures(1, orders[1], orders[0])
-    if first[0] + second[0] == math.inf:
+    """Return every pharmacy's cost, then their shortages, then their outdates."""
+    each = [costs.figures(i, order, costs.facing(i, orders)) for i, order in enumerate(orders)]
+    paid, shortages, outdates = zip(*each)  # noqa: B905
+    if sum(paid) == math.inf:
         raise LimitError(COST_OVERFLOW)
-    return (first[0], second[0]), (first[1], second[1]), (first[2], second[2])
+    return paid, shortages, outdates
 
 
 def outcome_of(costs: Costs, orders: Orders) -> Outcome:
     """Return the figures and regrets at orders that are known to be allowed."""
-    regrets = tuple(
-        costs.regret(i, orders[i], orders[1 - i], costs.best_response(i, orders[1 - i]))
-        for i in (0, 1)
-    )
-    return Outcome(orders, *figures_at(costs, orders), regrets)
+    regrets = []
+    for i, order in enumerate(orders):
+        rivals = costs.facing(i, orders)
+        regrets.append(costs.regret(i, order, rivals, costs.best_response(i, rivals)))
+    return Outcome(orders, *figures_at(costs, orders), tuple(regrets))
 
 
-def log_costs(costs: Costs, orders: Orders) -> tuple[float, float]:
+def log_costs(costs: Costs, orders: Orders) -> list[float]:
     """Return the logarithm of each pharmacy's cost."""
-    return costs.log_cost(0, orders[0], orders[1]), costs.log_cost(1, orders[1], orders[0])
+    return [costs.log_cost(i, order, costs.facing(i, orders)) for i, order in enumerate(orders)]
 
 
-def log_sum(a: float, b: float) -> float:
-    """Return log(exp(a) + exp(b))."""
-    low, high = sorted((a, b))
-    return high if low == -math.inf else high + math.log1p(math.exp(low - high))
+def log_sum(logs: Sequence[float]) -> float:
+    """Return the logarithm of a sum, from those of its terms."""
+    *rest, high = sorted(logs)
+    if high == -math.inf:
+        return high
+    return high + math.log1p(math.fsum(math.exp(log - high) for log in rest))
 
 
 def _least(found: Sequence[Equilibrium], logs: Sequence[float]) -> tuple[Equilibrium, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from shelfgame._game import Game
 
@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Orders = tuple[float, ...]
+# What a pharmacy faces, in the form that `Costs.facing` gives. A number always serves: it is
+# the order of every rival.
+Rivals: TypeAlias = Any
 
 
 class Found(NamedTuple):
@@ -24,18 +27,18 @@ class Found(NamedTuple):
 
 
 class Costs(ABC):
-    """A game's costs. Throughout, `i` is a pharmacy and `rival` the other one's order."""
+    """A game's costs. Throughout, `i` is a pharmacy and `rival` what the others order."""
 
     game: Game
     method: str
     accuracy = 0.0
 
     @abstractmethod
-    def figures(self, i: int, order: float, rival: float) -> tuple[float, float, float]:
+    def figures(self, i: int, order: float, rival: Rivals) -> tuple[float, float, float]:
         """Return the expected cost, shortages and outdates."""
 
     @abstractmethod
-    def best_response(self, i: int, rival: float) -> tuple[float, float]:
+    def best_response(self, i: int, rival: Rivals) -> tuple[float, float]:
         """Return the least and the greatest order that minimise the cost."""
 
     @abstractmethod
@@ -46,13 +49,20 @@ class Costs(ABC):
     def equilibria(self) -> list[Found]:
         """Return every pure equilibrium, sorted by orders."""
 
-    def log_cost(self, i: int, order: float, rival: float) -> float:
+    def facing(self, i: int, orders: Orders) -> Rivals:
+        """Return what pharmacy i faces when all order so."""
+        return orders[1 - i]
+
+    def renew(self) -> None:  # noqa: B027
+        """Allow the whole limit on work again, for the next of many separate answers."""
+
+    def log_cost(self, i: int, order: float, rival: Rivals) -> float:
         """Return the cost's logarithm, by which costs below a double's range compare."""
         cost = self.figures(i, order, rival)[0]
         return math.log(cost) if cost else -math.inf
 
     def fill_costs(
-        self, i: int, orders: NDArray[np.generic], rival: float, out: NDArray[np.float64]
+        self, i: int, orders: NDArray[np.generic], rival: Rivals, out: NDArray[np.float64]
     ) -> None:
         """Write the cost of each order."""
         out[:] = [self.figures(i, order, rival)[0] for order in orders.tolist()]
@@ -61,10 +71,13 @@ class Costs(ABC):
         """Return the least and greatest best response to each order, as two rows."""
         import numpy as np
 
-        pairs = [self.best_response(i, rival) for rival in rivals.tolist()]
+        pairs = []
+        for rival in rivals.tolist():
+            self.renew()
+            pairs.append(self.best_response(i, rival))
         return np.array(pairs, dtype=rivals.dtype).reshape(-1, 2).T
 
-    def regret(self, i: int, order: float, rival: float, best: tuple[float, float]) -> float:
+    def regret(self, i: int, order: float, rival: Rivals, best: tuple[float, float]) -> float:
         """Return what moving to a best response would save."""
         if best[0] <= order <= best[1]:
             return 0.0

@@ -1,22 +1,28 @@
 """The adjacent-point test, and the complete enumeration of pure equilibria.
 
-All of it rests on one question, `slope(i, order, rival)`: does one more pack lower pharmacy
+All of it rests on one question, `slope(i, order, rivals)`: does one more pack lower pharmacy
 i's cost (-1), leave it as it is (0), or raise it or break the cap (1)? Two facts are used.
 
 1. Cost is convex in the own order: the slope never falls as the order rises.
-2. A rival who orders more sends fewer customers: the slope never falls as `rival` rises.
+2. A rival who orders more sends fewer customers: the slope never falls as a rival's order rises.
 
-ext/game/search.pxi takes the same steps, compiled, for `solve_many`.
+ext/game/search.pxi takes the same steps for a pair, compiled, for `solve_many`.
 """
 
-from bisect import bisect_left
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
 
 from shelfgame._errors import LimitError
 from shelfgame._kernel import plain
-from shelfgame._limits import MOST_EQUILIBRIA
+from shelfgame._limits import MOST_EQUILIBRIA, MOST_ORDERS
+from shelfgame._solver.costs import Rivals
+from shelfgame._solver.market import Market
 
-Slope = Callable[[int, int, int], int]
+Slope = Callable[[int, int, Rivals], int]
+Profile = tuple[int, ...]
+Box = tuple[list[int], list[int]]  # each pharmacy's least and greatest order
 
 # The least best response is the first order with a slope of 0 or more, and the greatest is
 # the first with a slope of 1.
@@ -26,75 +32,161 @@ LEAST, GREATEST = 0, 1
 class TooManyEquilibria(LimitError):
     """Ties have made the list longer than anyone could use."""
 
-    def __init__(self, message: str = "") -> None:
-        super().__init__(
-            message or f"there are more than {MOST_EQUILIBRIA:,} equilibria, which is the limit"
-        )
+    def __init__(self, message: str = "", most: int = MOST_EQUILIBRIA) -> None:
+        super().__init__(message or f"there are more than {most:,} equilibria, which is the limit")
 
 
-def is_strict(slope: Slope, i: int, pack: int, order: int, rival: int) -> bool:
-    """The strict adjacent-point test: one pack more, and one pack less, both cost more."""
-    return slope(i, order, rival) > 0 and (order == 0 or slope(i, order - pack, rival) < 0)
+def most_listed(pharmacies: int) -> int:
+    """Return how many equilibria of so many pharmacies may be listed."""
+    return min(MOST_EQUILIBRIA, MOST_ORDERS // pharmacies)
 
 
-def first_order(slope: Slope, i: int, pack: int, start: int, rival: int, threshold: int) -> int:
+def is_strict(slope: Slope, packs: Sequence[int], orders: Profile) -> bool:
+    """The strict adjacent-point test: for all, one pack more and one pack less both cost more."""
+    for i, order in enumerate(orders):
+        if slope(i, order, orders) <= 0 or (order and slope(i, order - packs[i], orders) >= 0):
+            return False
+    return True
+
+
+def first_order(slope: Slope, i: int, pack: int, start: int, rivals: Rivals, threshold: int) -> int:
     """Return the first order from `start` whose slope reaches the threshold."""
     lo = hi = 0  # in packs above `start`: below `lo` every order fails, and `hi` is tried
-    while slope(i, start + hi * pack, rival) < threshold:
+    while slope(i, start + hi * pack, rivals) < threshold:
         lo, hi = hi + 1, hi + 1 + hi // 2
     while lo < hi:
         middle = (lo + hi) // 2
-        if slope(i, start + middle * pack, rival) < threshold:
+        if slope(i, start + middle * pack, rivals) < threshold:
             lo = middle + 1
         else:
             hi = middle
     return start + hi * pack
 
 
-def best_response(slope: Slope, i: int, pack: int, rival: int) -> tuple[int, int]:
+def best_response(slope: Slope, i: int, pack: int, rivals: Rivals) -> tuple[int, int]:
     """Return the least and the greatest order that pass the adjacent-point test."""
-    least = first_order(slope, i, pack, 0, rival, LEAST)
-    return least, first_order(slope, i, pack, least, rival, GREATEST)
+    least = first_order(slope, i, pack, 0, rivals, LEAST)
+    return least, first_order(slope, i, pack, least, rivals, GREATEST)
 
 
-def bracket(slope: Slope, packs: Sequence[int]) -> tuple[list[int], list[int]]:
-    """Return each pharmacy's least and greatest order in any equilibrium.
+class Search(NamedTuple):
+    """The search for the orders at which every pharmacy passes the test."""
 
-    Nobody orders less than against a rival who never runs out. If i orders at least
-    `lo[i]`, the rival orders at most its greatest response to that, and so i orders at
-    least its least response to this, and so on until nothing moves.
-    """
-    lo = [first_order(slope, i, packs[i], 0, plain.NO_LIMIT, LEAST) for i in (0, 1)]
-    hi = [0, 0]
-    for i, j in (0, 1), (1, 0):
-        while True:
-            hi[j] = first_order(slope, j, packs[j], lo[j], lo[i], GREATEST)
-            lowest = first_order(slope, i, packs[i], lo[i], hi[j], LEAST)
-            if lowest == lo[i]:
-                break
-            lo[i] = lowest
-    return lo, hi
+    slope: Slope
+    packs: Sequence[int]
+    market: Market
+
+    def every_equilibrium(self) -> list[Profile]:
+        """Return them all, in order."""
+        lo, hi = box = self.bracket()
+        if lo == hi:
+            return [tuple(lo)]
+        groups = self._groups(box)
+        searches = [self._boxes(box, group) for group in groups]
+        # One group with no equilibrium leaves none, however many the others have.
+        firsts = [next(search, None) for search in searches]
+        if None in firsts:
+            return []
+        found, most = [lo], most_listed(len(lo))
+        for group, first, search in zip(groups, firsts, searches, strict=True):
+            choices: list[Profile] = []
+            while first is not None:
+                spans = [range(first[0][i], first[1][i] + 1, self.packs[i]) for i in group]
+                if (len(choices) + math.prod(map(len, spans))) * len(found) > most:
+                    raise TooManyEquilibria(most=most)
+                choices += product(*spans)
+                first = next(search, None)
+            found = [_with(orders, group, choice) for orders in found for choice in choices]
+        return sorted(map(tuple, found))
+
+    def any_equilibrium(self) -> Profile | None:
+        """Return one, if there is one."""
+        box = self.bracket()
+        orders = box[0]
+        for group in self._groups(box):
+            if (first := next(self._boxes(box, group), None)) is None:
+                return None
+            orders = _with(orders, group, [first[0][i] for i in group])
+        return tuple(orders)
+
+    def bracket(self) -> Box:
+        """Return a box that holds every equilibrium. If it is a point, that is one."""
+        slope, packs, _ = self
+        # Nobody orders less than against rivals who never run out.
+        hi = [plain.NO_LIMIT] * len(packs)
+        lo = [first_order(slope, i, pack, 0, hi, LEAST) for i, pack in enumerate(packs)]
+        self._narrow(lo, hi, set(range(len(packs))), set())
+        return lo, hi
+
+    def _narrow(self, lo: list[int], hi: list[int], may_fall: set[int], may_rise: set[int]) -> bool:
+        """Shrink a box around its equilibria, and tell whether anything is left of it.
+
+        Nobody orders more than its greatest response to the lower corner, or less than its
+        least response to the upper one. An end that moves may move its receivers' other ends.
+        """
+        slope, packs, (_, receivers, _) = self
+        while may_fall or may_rise:
+            while may_fall:
+                i = may_fall.pop()
+                greatest = first_order(slope, i, packs[i], lo[i], lo, GREATEST)
+                if greatest == lo[i] > 0 and slope(i, greatest - packs[i], lo) > 0:
+                    return False
+                if greatest < hi[i]:
+                    hi[i] = greatest
+                    may_rise.update(receivers[i])
+            while may_rise:
+                i = may_rise.pop()
+                least = first_order(slope, i, packs[i], lo[i], hi, LEAST)
+                if least > hi[i]:
+                    return False
+                if least > lo[i]:
+                    lo[i] = least
+                    may_fall.update(receivers[i])
+        return True
+
+    def _boxes(self, box: Box, group: list[int]) -> Iterator[Box]:
+        """Yield boxes in which all of a group's orders pass, by halving and narrowing again."""
+        packs, receivers = self.packs, self.market.receivers
+        affected = {k for i in group for k in (i, *receivers[i])}
+        boxes = [box]
+        while boxes:
+            lo, hi = boxes.pop()
+            i = max(group, key=lambda i: (hi[i] - lo[i]) // packs[i])
+            if lo[i] == hi[i] or all(self._passes_throughout(k, lo, hi) for k in affected):
+                yield lo, hi
+                continue
+            middle = lo[i] + (hi[i] - lo[i]) // packs[i] // 2 * packs[i]
+            upper = _with(lo, [i], [middle + packs[i]]), hi.copy()
+            if self._narrow(*upper, set(receivers[i]), set()):
+                boxes.append(upper)
+            lower = lo.copy(), _with(hi, [i], [middle])
+            if self._narrow(*lower, set(), set(receivers[i])):
+                boxes.append(lower)
+
+    def _passes_throughout(self, i: int, lo: list[int], hi: list[int]) -> bool:
+        """The adjacent-point test at the two corners where it is hardest to pass."""
+        return self.slope(i, lo[i], lo) >= 0 and (
+            hi[i] == 0 or self.slope(i, hi[i] - self.packs[i], hi) <= 0
+        )
+
+    def _groups(self, box: Box) -> list[list[int]]:
+        """Divide the orders that are still open into groups that affect no cost in common."""
+        senders, receivers, _ = self.market
+        left = {i for i, (least, greatest) in enumerate(zip(*box, strict=True)) if least < greatest}
+        groups = []
+        while left:
+            group = [left.pop()]
+            for i in group:  # which grows as it is read
+                for affected in i, *receivers[i]:
+                    linked = left.intersection((affected, *senders[affected]))
+                    left -= linked
+                    group += linked
+            groups.append(group)
+        return groups
 
 
-def enumerate_equilibria(slope: Slope, packs: Sequence[int]) -> list[tuple[int, int]]:
-    """Return every pair of orders at which both pharmacies pass the test, in order."""
-    lo, hi = bracket(slope, packs)
-    if lo == hi:  # an equilibrium exists, so this is it
-        return [(lo[0], lo[1])]
-    found: list[tuple[int, int]] = []
-    for order in range(lo[0], hi[0] + 1, packs[0]):
-        least = first_order(slope, 1, packs[1], lo[1], order, LEAST)
-        greatest = first_order(slope, 1, packs[1], least, order, GREATEST)
-        replies = _answered_by(slope, packs[0], order, range(least, greatest + 1, packs[1]))
-        if len(found) + len(replies) > MOST_EQUILIBRIA:
-            raise TooManyEquilibria
-        found += [(order, reply) for reply in replies]
-    return found
-
-
-def _answered_by(slope: Slope, pack: int, order: int, rivals: range) -> range:
-    """Return the rival's orders against which the first pharmacy's order passes the test."""
-    rivals = rivals[bisect_left(rivals, 0, key=lambda rival: slope(0, order, rival)) :]
-    if order == 0:
-        return rivals
-    return rivals[: bisect_left(rivals, 1, key=lambda rival: slope(0, order - pack, rival))]
+def _with(orders: list[int], group: Sequence[int], choice: Sequence[int]) -> list[int]:
+    changed = orders.copy()
+    for i, order in zip(group, choice, strict=True):
+        changed[i] = order
+    return changed

@@ -6,17 +6,17 @@ with deeper tails, first in doubles and then in numbers that cannot underflow.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import cache
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from shelfgame._demand import CutTable, Uniform
+from shelfgame._demand import CutTable
 from shelfgame._errors import LimitError
-from shelfgame._game import Game, Pharmacy
+from shelfgame._game import Game, Pharmacy, old_stocks
 from shelfgame._kernel import PATH, plain
 from shelfgame._kernel.signals import TooLarge, TooShallow
 from shelfgame._solver import equilibria as search
-from shelfgame._solver.costs import Costs, Found, Orders
+from shelfgame._solver.costs import Costs, Found, Orders, Rivals
+from shelfgame._solver.market import market_of
 
 if TYPE_CHECKING:
     import numpy as np
@@ -26,132 +26,123 @@ if TYPE_CHECKING:
 
 _Answer = TypeVar("_Answer")
 
-QUICK_WORK = 0.02  # a share of the limit on work that is met within about half a second
+QUICK_WORK = 0.25  # a share of the limit on work that is met within about half a second
 
 TOO_LARGE = (
     "an exact answer needs more memory or work than the limit allows, because demand is very "
-    "spread out or the answer lies very deep in its tails; try counting in larger units"
+    "spread out, the answer lies very deep in its tails, or many pharmacies depend on each "
+    "other; try counting in larger units"
 )
 
 
 class ExactCosts(Costs):
     """The exact evaluation of a game with discrete demand.
 
-    `work` is the share of the usual limit on work that it may use.
+    `work` is the share of the usual limit on work that its tables and answers may use
+    together. After a refusal it has that share again.
     """
 
     def __init__(self, game: Game, work: float = 1.0) -> None:
         self.game, self._work = game, work
-        self._packs = [pharmacy.pack_size for pharmacy in game.pharmacies]
-        self._deeper = self._ever_deeper_tables()
-        self._tables = next(self._deeper)
+        self.packs = [pharmacy.pack_size for pharmacy in game.pharmacies]
+        self.market = market_of(game.substitution, len(self.packs), game.overflow == "binomial")
+        self._shelves = list(map(_for_kernel, game.pharmacies))
+        self._level = -1
+        self._deepen(work)
 
-    def _ever_deeper_tables(self) -> Iterator[Tables]:
-        game = self.game
-        shelves = tuple(map(_for_kernel, game.pharmacies))
-        rules = game.substitution, game.overflow == "binomial", game.shortage == "fifo"
-        for build, depth, name in _builds(game):
-            self.method = f"complete enumeration by the adjacent-point test, {name} kernel"
+    def _deepen(self, work: float) -> None:
+        game, level = self.game, self._level + 1
+        while kernel := _kernel_at(game, level):
+            build, depth, name = kernel
             try:
-                yield build(shelves, *rules, depth, self._work)
+                fifo = game.shortage == "fifo"
+                self._tables = build(self._shelves, self.market.inflows, fifo, depth, work)
             except TooShallow:
-                continue
+                level += 1
             except TooLarge:
                 break
+            else:
+                self._level = level
+                self.method = f"complete enumeration by the adjacent-point test, {name} kernel"
+                return
         raise LimitError(TOO_LARGE)
 
-    def _ask(self, question: Callable[[Tables], _Answer]) -> _Answer:
+    def ask(self, question: Callable[[Tables], _Answer]) -> _Answer:
+        """Return the answer to a question, from tables that are deep enough for it."""
         while True:
             try:
                 return question(self._tables)
             except TooShallow:
-                if (deeper := next(self._deeper, None)) is None:
-                    raise LimitError(TOO_LARGE) from None
-                self._tables = deeper
+                left = self._tables.work
+                self.renew()  # in case there is nothing deeper
+                self._deepen(left)
             except TooLarge:
+                self.renew()
                 raise LimitError(TOO_LARGE) from None
 
-    def figures(self, i: int, order: float, rival: float) -> tuple[float, float, float]:
-        return self._ask(lambda tables: tables.figures(i, order, rival))
+    def renew(self) -> None:
+        self._tables.work = self._work
 
-    def log_cost(self, i: int, order: float, rival: float) -> float:
-        return self._ask(lambda tables: tables.log_cost(i, order, rival))
+    def facing(self, i: int, orders: Orders) -> Rivals:
+        return orders
+
+    def figures(self, i: int, order: float, rival: Rivals) -> tuple[float, float, float]:
+        return self.ask(lambda tables: tables.figures(i, order, rival))
+
+    def log_cost(self, i: int, order: float, rival: Rivals) -> float:
+        return self.ask(lambda tables: tables.log_cost(i, order, rival))
 
     def chance_short(self, i: int, order: float) -> float:
         """Return the probability of any shortage, under the game's rule for shortage."""
-        return self._ask(lambda tables: tables.chance_short(i, order))
+        return self.ask(lambda tables: tables.chance_short(i, order))
 
     def fill_costs(
-        self, i: int, orders: NDArray[np.generic], rival: float, out: NDArray[np.float64]
+        self, i: int, orders: NDArray[np.generic], rival: Rivals, out: NDArray[np.float64]
     ) -> None:
-        self._ask(lambda tables: tables.fill_costs(i, orders, rival, out))
+        self.ask(lambda tables: tables.fill_costs(i, orders, rival, out))
 
-    def best_response(self, i: int, rival: float) -> tuple[int, int]:
-        pack = self._packs[i]
-        return self._ask(lambda tables: search.best_response(tables.slope, i, pack, int(rival)))
+    def best_response(self, i: int, rival: Rivals) -> tuple[int, int]:
+        return self.ask(lambda tables: search.best_response(tables.slope, i, self.packs[i], rival))
 
     def order_alone(self, i: int) -> int:
-        """Return the least best order for a pharmacy that expects no one from the rival."""
+        """Return the least best order for a pharmacy that expects no one from its rivals."""
         start = 0, plain.NO_LIMIT, search.LEAST
-        return self._ask(lambda tables: search.first_order(tables.slope, i, self._packs[i], *start))
+        return self.ask(lambda tables: search.first_order(tables.slope, i, self.packs[i], *start))
 
     def ceiling(self, i: int) -> int:
         return self.best_response(i, 0)[1]
 
     def equilibria(self) -> list[Found]:
         def find(tables: Tables) -> list[Found]:
-            slope, packs = tables.slope, self._packs
-            return [
-                Found(
-                    (a, b),
-                    search.is_strict(slope, 0, packs[0], a, b)
-                    and search.is_strict(slope, 1, packs[1], b, a),
-                )
-                for a, b in search.enumerate_equilibria(slope, packs)
-            ]
+            slope, packs = tables.slope, self.packs
+            profiles = search.Search(slope, packs, self.market).every_equilibrium()
+            return [Found(orders, search.is_strict(slope, packs, orders)) for orders in profiles]
 
-        return self._ask(find)
-
-    def near_equilibria(self, epsilon: float) -> list[tuple[int, int]]:
-        """Return every pair of orders with no regret above epsilon.
-
-        Regret below the best response falls as the rival orders more, and regret above it
-        rises. So the search for equilibria serves, with a slope that forgives epsilon.
-        """
-        best_response = cache(self.best_response)
-
-        def slope(i: int, order: int, rival: int) -> int:
-            best, cap = best_response(i, rival), self.game.pharmacies[i].max_order
-            if order < best[0]:
-                return -(self.regret(i, order, rival, best) > epsilon)
-            more = order + self._packs[i]
-            return (cap is not None and more > cap) or self.regret(i, more, rival, best) > epsilon
-
-        return search.enumerate_equilibria(slope, self._packs)
+        return self.ask(find)
 
     def least_total(self, guess: Orders) -> Orders:
         """Return the orders with the least total cost, by branch and bound."""
-        return self._ask(lambda tables: tables.least_total(*guess))
+        return self.ask(lambda tables: tables.least_total(guess))
 
 
-def _builds(game: Game) -> Iterator[tuple[type[Tables], int, str]]:
-    for depth in plain.DEPTHS:
-        yield plain.Tables, depth, PATH
+def _kernel_at(game: Game, level: int) -> tuple[type[Tables], int, str] | None:
+    """Return the build, its depth and its name, for tables that were too shallow so often."""
+    if level < len(plain.DEPTHS):
+        return plain.Tables, plain.DEPTHS[level], PATH
     from shelfgame._kernel import deep
 
+    depths = deep.DEPTHS
     if any(isinstance(demand, CutTable) for p in game.pharmacies for demand in p.demand):
-        yield deep.Tables, 990, "deep"  # SciPy's masses are doubles, and end about here
-    else:
-        yield from ((deep.Tables, depth, "deep") for depth in deep.DEPTHS)
+        depths = (990,)  # SciPy's masses are doubles, and end about here
+    level -= len(plain.DEPTHS)
+    return (deep.Tables, depths[level], "deep") if level < len(depths) else None
 
 
 def _for_kernel(pharmacy: Pharmacy) -> KernelShelf:
-    first, second = pharmacy.demand
-    assert not isinstance(first, Uniform)
-    assert not isinstance(second, Uniform)
+    discrete: Any = pharmacy.demand
     return (
-        (first._for_kernel(), second._for_kernel()),
-        pharmacy.old_stock,
+        [demand._for_kernel() for demand in discrete],
+        old_stocks(pharmacy),
         pharmacy.pack_size,
         plain.NO_LIMIT if pharmacy.max_order is None else pharmacy.max_order,
         pharmacy.shortage_cost,

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, cast
 
 from shelfgame._demand import Uniform
 from shelfgame._errors import LimitError
-from shelfgame._game import Game, Pharmacy
+from shelfgame._game import Game, Pharmacy, old_stocks, shares
 from shelfgame._kernel import plain
 from shelfgame._kernel.uniform import Curve, tails
 from shelfgame._solver.costs import Costs, Found, Orders
@@ -31,6 +31,7 @@ class UniformCosts(Costs):
 
     def __init__(self, game: Game, published: bool) -> None:
         self.game, self._published = game, published
+        self._shares = shares(game)
         self.method = "closed-form costs, and bisection on the best responses"
         if published:
             self.method += f" after a scan of {_PUBLISHED_CELLS} steps"
@@ -64,7 +65,7 @@ class UniformCosts(Costs):
             overflow,
             nobody,
             lowest,
-            self.game.substitution,
+            self._shares[1 - i][i],
             own.shortage_cost,
             own.outdate_cost,
         )
@@ -155,7 +156,7 @@ class UniformCosts(Costs):
             gradient[j] += cross
             density = sum(_greatest_density(part, *box[j]) for part in self._loads[j])
             exposed = self.game.pharmacies[i].outdate_cost * tails(self._loads[i], box[i][1])[0]
-            bend[j] = self.game.substitution * exposed * density
+            bend[j] = self._shares[j][i] * exposed * density
             middle += curve.figures(centre[i])[0]
         radii = [(high - low) / 2 for low, high in box]
         slack = [(abs(gradient[i]) + bend[i] * radii[i] / 2) * radii[i] for i in (0, 1)]
@@ -181,13 +182,13 @@ def _uniforms(pharmacy: Pharmacy) -> tuple[Uniform, Uniform]:
 def _both_periods(pharmacy: Pharmacy, weight: float) -> Part:
     """D1 + D2 - x."""
     first, second = _uniforms(pharmacy)
-    start = first.low + second.low - pharmacy.old_stock
+    start = first.low + second.low - sum(old_stocks(pharmacy))
     return weight, start, first.high - first.low, second.high - second.low
 
 
 def _load(pharmacy: Pharmacy, published: bool) -> list[Part]:
     """W = D2 if the old stock covers period 1, and D1 + D2 - x if not."""
-    (first, second), stock = _uniforms(pharmacy), pharmacy.old_stock
+    (first, second), stock = _uniforms(pharmacy), sum(old_stocks(pharmacy))
     covers, falls_short = tails([(1.0, first.low, 0.0, first.high - first.low)], stock)
     covered = covers, second.low, 0.0, second.high - second.low
     if published:  # does not condition D1 on exceeding the old stock

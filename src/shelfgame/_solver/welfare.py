@@ -14,11 +14,11 @@ from shelfgame._limits import Evaluation
 from shelfgame._results import Equilibrium, JointOptimum, Outcome, SubstitutionValue
 from shelfgame._solver import api
 from shelfgame._solver.costs import Costs, Found, Orders
-from shelfgame._solver.equilibria import TooManyEquilibria
-from shelfgame._solver.exact import ExactCosts
+from shelfgame._solver.equilibria import TooManyEquilibria, most_listed
+from shelfgame._solver.regret import near_orders
 
 if TYPE_CHECKING:
-    from shelfgame._solver.published import PublishedCosts
+    from shelfgame._solver.exact import ExactCosts
     from shelfgame._solver.uniform import UniformCosts
 
 
@@ -33,7 +33,7 @@ def joint_optimum(game: Game) -> JointOptimum:
         equilibria = [orders for found in costs.equilibria() for orders in _extremes(found)]
     except TooManyEquilibria:
         equilibria = []
-    orders = costs.least_total(equilibria[0] if equilibria else (0, 0))
+    orders = costs.least_total(equilibria[0] if equilibria else (0,) * len(game.pharmacies))
     prices = [_price(costs, equilibrium, orders) for equilibrium in equilibria]
     return JointOptimum(
         **asdict(api.outcome_of(costs, orders)),
@@ -53,7 +53,7 @@ def _extremes(found: Found) -> list[Orders]:
 def _price(costs: Costs, orders: Orders, optimum: Orders) -> float:
     if orders == optimum:
         return 1.0
-    total, least = (api.log_sum(*api.log_costs(costs, each)) for each in (orders, optimum))
+    total, least = (api.log_sum(api.log_costs(costs, each)) for each in (orders, optimum))
     if total <= least:
         return 1.0
     return math.exp(total - least) if total - least < 709 else math.inf
@@ -63,11 +63,11 @@ def substitution_value(game: Game) -> SubstitutionValue:
     """Compare each equilibrium with the same game at substitution 0, exactly evaluated."""
     equilibria = api.solve(game).equilibria
     costs = api.costs_of(replace(game, substitution=0), "exact")
-    # With no substitution the rival is irrelevant, and all best orders cost the same.
-    responses = [costs.best_response(i, 0) for i in (0, 1)]
+    # With no substitution the rivals are irrelevant, and all best orders cost the same.
+    responses = [costs.best_response(i, 0) for i in range(len(game.pharmacies))]
     orders = tuple(least for least, _ in responses)
     strict = all(greatest - least <= costs.accuracy for least, greatest in responses)
-    alone = Equilibrium(orders, *api.figures_at(costs, orders), (0.0, 0.0), strict)
+    alone = Equilibrium(orders, *api.figures_at(costs, orders), (0.0,) * len(orders), strict)
     savings = tuple(
         tuple(before - after for before, after in zip(alone.costs, each.costs, strict=True))
         for each in equilibria
@@ -78,7 +78,7 @@ def substitution_value(game: Game) -> SubstitutionValue:
 def near_equilibria(
     game: Game, epsilon: float, evaluation: Evaluation = "exact"
 ) -> tuple[Outcome, ...]:
-    """List every pair of orders at which neither pharmacy can save more than `epsilon`.
+    """List all orders at which no pharmacy can save more than `epsilon`.
 
     The result is sorted by orders, and includes the equilibria. Demand must be discrete.
     """
@@ -90,34 +90,26 @@ def near_equilibria(
             "`evaluate` gives the regrets at any orders"
         )
     try:
-        if epsilon == 0:  # a regret that underflows is still a regret
-            pairs = [found.orders for found in costs.equilibria()]
-        elif isinstance(costs, ExactCosts):
-            pairs = list(costs.near_equilibria(epsilon))
-        else:
-            pairs = _near_by_table(cast("PublishedCosts", costs), epsilon)
+        # A regret that underflows is still a regret, so an epsilon of 0 asks for equilibria.
+        near = near_orders(costs, epsilon) if epsilon else [f.orders for f in costs.equilibria()]
     except TooManyEquilibria:
         raise LimitError(
-            f"epsilon {epsilon:g} admits more than {limits.MOST_EQUILIBRIA:,} pairs of orders, "
-            "which is the limit"
+            f"epsilon {epsilon:g} admits more than {most_listed(len(game.pharmacies)):,} "
+            "combinations of orders, which is the limit"
         ) from None
-    best = cache(costs.best_response)
-    return tuple(
-        Outcome(
-            (a, b),
-            *api.figures_at(costs, (a, b)),
-            (costs.regret(0, a, b, best(0, b)), costs.regret(1, b, a, best(1, a))),
+
+    @cache
+    def best(i: int, others: Orders) -> tuple[float, float]:
+        return costs.best_response(i, costs.facing(i, others))
+
+    def outcome(orders: Orders) -> Outcome:
+        costs.renew()
+        regrets = tuple(
+            costs.regret(
+                i, order, costs.facing(i, orders), best(i, (*orders[:i], 0, *orders[i + 1 :]))
+            )
+            for i, order in enumerate(orders)
         )
-        for a, b in pairs
-    )
+        return Outcome(orders, *api.figures_at(costs, orders), regrets)
 
-
-def _near_by_table(costs: PublishedCosts, epsilon: float) -> list[Orders]:
-    from shelfgame._solver.curves import axis_up_to, tabulate
-
-    axes = tuple(axis_up_to(costs.game, i, costs.near_ceiling(i, epsilon)) for i in (0, 1))
-    first, second = tabulate(costs, axes).costs
-    near = (first - first.min(axis=0) <= epsilon) & (second.T - second.min(axis=1) <= epsilon).T
-    if near.sum() > limits.MOST_EQUILIBRIA:
-        raise TooManyEquilibria
-    return [(int(axes[0][a]), int(axes[1][b])) for a, b in zip(*near.nonzero(), strict=True)]
+    return tuple(map(outcome, near))

@@ -17,6 +17,7 @@ from shelfgame._demand import NegativeBinomial, Poisson
 from shelfgame._errors import InputError, LimitError, located, shown, suggestion
 from shelfgame._game import Game
 from shelfgame._solver import columns as rules
+from shelfgame._solver.api import plain_pair
 from shelfgame._sweep.source import PARAMETERS, Arrays, Source
 
 MOST_GAMES = 10**10
@@ -111,6 +112,7 @@ def read_grid(document: object) -> GridSource:
     ):
         raise InputError("a grid file needs a [grid] table with at least one list or range")
     base = Game.from_dict({key: value for key, value in document.items() if key != "grid"})
+    base = plain_pair(base, "a sweep")
     axes, set_by = [], dict[tuple[str, int], str]()
     for axis, values in grid.items():
         if axis not in PARAMETERS:
