@@ -58,7 +58,7 @@ def test_files_as_people_save_them(tmp_path, encoding, newline, name):
         ('{"a":' * 100_000, "nested too deeply"),
         (TEXT + 'shortage = "fifo"', "put it above [[pharmacies]]"),
         ("", "empty"),
-        ("name = 'Küçük'".encode("cp1254"), "line 1 is not valid UTF-8"),
+        ("name = 'Küçük'".encode() + b"\xff", "line 1 is not valid UTF-8"),
     ],
     ids=range(11),
 )

@@ -82,7 +82,9 @@ def test_gambit_finds_the_same_equilibria(tmp_path, evaluation):
     games = [sg.load(EXAMPLES / f"scenario{n}.toml") for n in range(1, 10)]
     awkward = thesis_game(shortage_cost=1e16, outdate_cost=1e17, name='"Küçük"\n\\')
     twins = [replace(p, name=" 薬局 ") for p in awkward.pharmacies]
-    packed = [replace(p, pack_size=2, name=n) for p, n in zip(games[0].pharmacies, "21", strict=True)]
+    packed = [
+        replace(p, pack_size=2, name=n) for p, n in zip(games[0].pharmacies, "21", strict=True)
+    ]
     for game in [*games, sg.Game(packed), replace(awkward, pharmacies=twins)]:
         sg.write_nfg(game, tmp_path / "game.nfg", evaluation)
         read = gambit.read_nfg(str(tmp_path / "game.nfg"))

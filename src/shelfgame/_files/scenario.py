@@ -1,10 +1,11 @@
 """Scenario files, in TOML or JSON."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 from shelfgame._errors import InputError, located
-from shelfgame._files.text import FilePath, as_path, decode, marked_encoding, read_bytes
+from shelfgame._files.text import FilePath, as_path, read_bytes, read_text
 from shelfgame._game import Game
 
 _MOST_BYTES = 256 * 2**20
@@ -22,7 +23,9 @@ def load(path: FilePath) -> Game:
 def read_document(path: FilePath) -> Any:
     """Parse a file as TOML or JSON: by its suffix, or else by its first character."""
     data = read_bytes(path, _MOST_BYTES)
-    text = decode(data, marked_encoding(data) or "utf-8", "save the file as UTF-8")
+    text, notes = read_text(data, None, None)
+    for note in notes:
+        warnings.warn(f"{path}: {note}", stacklevel=3)
     suffix = Path(path).suffix.lower()
     is_json = suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
     if not text.strip():
