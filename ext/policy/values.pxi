@@ -45,11 +45,11 @@ cdef class Values:
         """Decide for the states that end in some rows. Calls for other rows may run at once."""
         cdef Space space = self.space
         cdef Memory scratch = Memory()
-        cdef Sweep sweep = Sweep(
-            self.tables, self.values, self.relaxed, self.best, self.choice,
-            scratch.doubles((space.slots * lines_in_slot(space) + 2) * line_length(space)), tie,
-        )
+        cdef Sweep sweep
         cdef int64_t k, steps = 0
+        sweep.tables, sweep.values, sweep.relaxed = self.tables, self.values, self.relaxed
+        sweep.best, sweep.choice, sweep.tie = self.best, self.choice, tie
+        add_scratch(&sweep, space, scratch)
         with nogil:
             if space.rows[start].above >= 0:
                 catch_up(space, &sweep, space.rows + space.rows[start].above)
@@ -66,37 +66,45 @@ cdef class Values:
         cdef int64_t s
         cdef double change, low = INFINITY, high = -INFINITY, largest = 0
         cdef const State* states = self.space.states
+        cdef const double* best = self.best
+        cdef const double* values = self.values
+        cdef double* changes = self.changes
         with nogil:
+            memset(self.marks, UNKNOWN, self.space.count)
             for s in range(self.space.count):
-                change = self.best[states[s].result] - self.values[s]
-                self.changes[s], self.marks[s] = change, UNKNOWN
+                changes[s] = change = best[states[s].result] - values[s]
                 low, high = min(low, change), max(high, change)
-                largest = max(largest, fabs(self.values[s]))
+                largest = max(largest, fabs(values[s]))
         return low, high, largest
 
     def advance(self, double damping, double reach):
         """Move the values by a share of the changes, once those have looked ahead."""
         cdef int64_t s
         cdef double base
+        cdef double* values = self.values
+        cdef const double* changes = self.changes
         with nogil:
             if reach:
                 self.look_ahead(reach)
-            base = self.changes[0]
+            base = changes[0]
             for s in range(self.space.count):
-                self.values[s] += damping * (self.changes[s] - base)
+                values[s] += damping * (changes[s] - base)
             self.relax()
 
     cdef void relax(self) noexcept nogil:
         cdef int64_t s, before
         cdef double value, unit = self.space.period.unit, holding = self.space.period.holding
         cdef const State* states = self.space.states
+        cdef double* relaxed = self.relaxed
+        cdef int32_t* claimed = self.claimed
+        memcpy(relaxed, self.values, self.space.count * sizeof(double))
         for s in range(self.space.count):
-            self.relaxed[s], self.claimed[s] = self.values[s], s
+            claimed[s] = s
         for s in reversed(range(1, self.space.count)):
             before = states[s].before
-            value = self.relaxed[s] + (unit * states[s].added + holding * states[s].held)
-            if value < self.relaxed[before]:
-                self.relaxed[before], self.claimed[before] = value, self.claimed[s]
+            value = relaxed[s] + (unit * states[s].added + holding * states[s].held)
+            if value < relaxed[before]:
+                relaxed[before], claimed[before] = value, claimed[s]
 
     cdef inline int64_t chosen(self, int64_t s) noexcept nogil:
         """Return what follows a state and its order if there is no demand."""

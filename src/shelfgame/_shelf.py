@@ -81,6 +81,10 @@ class Shelf:
     @classmethod
     def from_dict(cls, shelf: Mapping[str, Any]) -> Shelf:
         """Build a shelf from the contents of a shelf file."""
+        demand = shelf.get("demand") if isinstance(shelf, Mapping) else None
+        for key in demand if isinstance(demand, Mapping) else ():
+            if key in _RANGES or key in ("max_order", "issuing", "discount", "name"):
+                raise InputError(f"{key} is no part of demand; in TOML, put it above [demand]")
         values = _arguments(cls, shelf, "a shelf")  # type: ignore[type-var]
         try:
             values["demand"] = _read_demand(values["demand"])
@@ -122,4 +126,7 @@ def check_stock(shelf: Shelf, stock: Any) -> tuple[int, ...]:
 
 def check_discount(discount: object) -> float:
     """Return the worth of next period's money in this period's, or refuse it."""
-    return limits.SHARE.check("discount", discount)
+    worth = limits.SHARE.check("discount", discount)
+    if worth == 0:
+        raise InputError("discount must be above 0; 1 gives the long-run mean, with no discounting")
+    return worth

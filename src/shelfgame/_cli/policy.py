@@ -30,6 +30,11 @@ if TYPE_CHECKING:
     multiple=True,
     help="Give the order for this stock, soonest to expire first. Repeatable.",
 )
+@click.option(
+    "--level/--no-level",
+    default=True,
+    help="Compare with the best order-up-to level, which can take longer than the policy.",
+)
 @json_option
 @click.option(
     "--output", "-o", type=PATH, help="Write the orders as a table (.csv, .tsv, .parquet, .xlsx)."
@@ -43,6 +48,7 @@ def policy(
     file: Path,
     discount: float | None,
     stocks: tuple[str, ...],
+    level: bool,
     json: bool,
     output: Path | None,
     plot: Path | None,
@@ -71,7 +77,7 @@ def policy(
                 shelf, discount, tolerance=tolerance, threads=threads, progress=advance
             )
         orders = [(stock, found.order(stock)) for stock in asked]
-        best = _best_level(found)
+        best = _best_level(found) if level else None
         report = _document(found, best, orders) if json else _text(found, best, orders)
     except InputError as error:
         raise located(file, error) from None
@@ -98,7 +104,8 @@ def _best_level(found: Policy) -> BestLevel | None:
     from shelfgame._policy.api import best_level
 
     try:
-        return best_level(found.shelf, found.discount)
+        with progress("The best level"):
+            return best_level(found.shelf, found.discount)
     except LimitError as error:
         note(f"The best level is left out: {error}.")
         return None

@@ -16,7 +16,8 @@ def read_shelf(path: FilePath) -> tuple[Shelf, float]:
             return Shelf.from_dict(document), 1.0
         keys = dict(document)
         discount = check_discount(keys.pop("discount", 1.0))
-        # As `--json` prints it, the shelf stands beside results, which need no reading.
-        return Shelf.from_dict(keys.get("shelf", keys)), discount
+        # As `--json` prints it, the shelf has a key of its own, beside results.
+        nested = keys.keys() == {"shelf"} or keys.keys() >= {"shelf", "cost"}
+        return Shelf.from_dict(keys["shelf"] if nested else keys), discount
     except InputError as error:
         raise located(path, error) from None

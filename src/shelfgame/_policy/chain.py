@@ -16,7 +16,7 @@ _MOST_WORDS = 200_000_000  # of 8 bytes or so, for the stocks and transitions
 _MOST_ELIMINATED = 300  # stocks up to which a direct solution is quicker
 _MOST_FACTORED = 30_000
 _PATIENCE = 2000  # steps of iteration, before a direct solution is tried
-_MOST_WORK = 2e11  # transitions followed in one iteration
+_MOST_WORK = 3e10  # transitions followed in one iteration
 _ACCURACY = 1e-13
 _RESTART = 1e-100
 _STAY = 0.25  # the chance of standing still, which makes a periodic chain settle
@@ -52,12 +52,16 @@ class Chain:
 
     def exceeds(self, costs: Vector, discount: float, bar: float) -> bool | None:
         """Tell whether the stocks' costs average more than `bar`, if some sweeps can prove it."""
-        values = np.zeros(len(self.stocks))
-        for _ in range(min(len(values), _PATIENCE)):
+        values, total = np.zeros((2, len(self.stocks)))
+        for sweeps in range(1, min(len(values), _PATIENCE) + 1):
             changes = costs + discount * (self._moves @ values) - values
-            if (low := changes.min()) > bar or changes.max() <= bar:
-                return bool(low > bar)
             values += (1 - _STAY) * (changes - changes[0])
+            # The mean of the changes bounds the cost too, and closes in where the chain cycles.
+            total += changes
+            if max(changes.min(), total.min() / sweeps) > bar:
+                return True
+            if min(changes.max(), total.max() / sweeps) <= bar:
+                return False
         return None
 
     def shares(self, discount: float = 1.0) -> Vector:

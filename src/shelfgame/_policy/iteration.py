@@ -18,6 +18,7 @@ Progress = Callable[[int, int], None]
 
 CHUNK_STEPS = 300_000  # a few milliseconds
 _MOST_SWEEPS = 100_000
+_ROUGH = 5e-3  # a tolerance that already shows whether a room is too small
 _LOOK_AHEAD_FROM = 0.35  # the likeliest demand's chance
 _MOST_REACH = 0.995
 _PATIENCE = 8  # sweeps in which the gap should halve
@@ -50,8 +51,12 @@ class Iteration:
         self.sweeps, self.tie = 0, 0.0
         self.low, self.gain, self.high = 0.0, 0.0, math.inf
 
-    def settle(self, tolerance: float, progress: Progress | None = None) -> None:
-        """Sweep until the bounds are within a share of the cost, or as near as rounding lets."""
+    def settle(self, tolerance: float, progress: Progress | None = None) -> bool:
+        """Sweep until the bounds are within a share of the cost, or as near as rounding lets.
+
+        Tell whether the room is large enough; give up as soon as it looks too small.
+        """
+        checked = False
         while True:
             low, high, largest = self._sweep(0.0)
             slack = self.problem.slack(self.room, largest + abs(high))
@@ -61,11 +66,18 @@ class Iteration:
                 progress(min(max(int(found), 0), digits), digits)
             if high - low <= max(tolerance * low / 2, slack):
                 break
+            if not checked and high - low <= _ROUGH * low:
+                checked = True
+                if not self.values.is_safe(0):
+                    self._sweep((high - low) / 4)  # unless smaller orders look just as good
+                    if not self.values.is_safe(0):
+                        return False
             self.values.advance(self._step(high - low), self._reach)
         # Rounding must not choose between orders that tie, so one more sweep takes the smaller.
         self.tie = max(tolerance * low / 8, slack)
         self.low, self.gain = max(low - slack, 0.0), max((low + high) / 2, 0.0)
         self.high = max(self._sweep(self.tie)[1] + slack, self.gain)
+        return self.values.is_safe(0)
 
     def _sweep(self, tie: float) -> tuple[float, float, float]:
         self.sweeps += 1

@@ -30,14 +30,17 @@ def find_level(problem: Problem) -> tuple[int, float]:
         return solver.order((0,) * period.places), solver.certificate.cost
     search = _Search(problem)
     start = problem.likely_level()
+    floors = _least_shortage_costs(problem, start)
     for level in range(start, -1, -1):
-        if _least_shortage_cost(problem, level) > search.bar:
+        if floors[level] > search.bar:
             break
         if level >= period.pack or level == 0:  # the levels between order nothing either
             search.try_level(level)
+    # No rule costs less than buying just what is demanded.
+    perfect = period.unit * problem.mean * (1 + _TIE) + problem.slack(start, 0)
     wasteful = 0
     for level in range(max(start + 1, period.pack), (period.places + 1) * period.cap + 1):
-        if search.found[search.best] == 0 or _least_surplus_cost(problem, level) > search.bar:
+        if search.found[search.best] <= perfect or _least_surplus_cost(problem, level) > search.bar:
             break
         # With packs, waste may dip from one level to the next, so a pack of levels must agree.
         wasteful = wasteful + 1 if search.is_wasteful(search.try_level(level)) else 0
@@ -68,9 +71,13 @@ class _Search:
         return chain
 
     def is_wasteful(self, chain: Chain) -> bool:
-        """Tell whether a level would lose even if a shortage cost no more than a purchase."""
+        """Tell whether a level would lose even with only the shortages that the cap forces.
+
+        Higher levels are taken to hold and outdate no less, so they would lose too.
+        """
         period = self.problem.period
-        costs = _costs(chain, period, period.unit)
+        forced = max(self.problem.mean - period.cap, 0) * (period.shortage - period.unit)
+        costs = _costs(chain, period, period.unit) + forced
         proven = chain.exceeds(costs, period.discount, self.bar)
         if proven is None:
             return bool((chain.shares(period.discount) * costs).sum() > self.bar)
@@ -94,17 +101,17 @@ def _check_size(period: kernel.Period, level: int) -> None:
         )
 
 
-def _least_shortage_cost(problem: Problem, level: int) -> float:
-    """Bound the cost of this level and of all below it.
+def _least_shortage_costs(problem: Problem, top: int) -> Vector:
+    """Bound the cost of each level up to `top`, and of all below it.
 
     What is sold in lead_time + 1 periods was in stock after the first of their orders.
     """
     period = problem.period
     wait = period.lead + 1
-    # Under a discount, the earliest sales are those of the whole level as soon as it comes.
-    weights = sum(period.discount**k for k in range(wait))
-    sold = min(level * period.discount**period.lead / weights, problem.mean)
-    return period.unit * sold + period.shortage * (problem.mean - sold)
+    sold = np.append(0, (1 - problem.demand_over(wait, top + 1)).cumsum())
+    weight = period.discount**period.lead / sum(period.discount**k for k in range(wait))
+    short = weight * (wait * problem.mean * (1 - 1e-12) - sold)
+    return np.asarray(period.unit * problem.mean + (period.shortage - period.unit) * short)
 
 
 def _least_surplus_cost(problem: Problem, level: int) -> float:

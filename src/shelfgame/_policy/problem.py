@@ -48,7 +48,7 @@ class Problem(NamedTuple):
         """
         period = self.period
         roundings = 8 * (self.mean - self.period.least) + 2 * room + 16
-        largest += (period.outdate + period.holding) * room
+        largest += (period.outdate + period.holding) * period.left(room)
         return roundings * _ROUNDOFF * largest + 2.0 ** (4 - _DEPTH) * (largest + period.most + 1)
 
     def demand_over(self, periods: int, length: int) -> NDArray[np.float64]:

@@ -16,7 +16,6 @@ from shelfgame._policy.problem import MOST_ROOM, Problem, Stock, kernel
 MOST_STATES = 20_000_000
 _STEPS_A_STATE = 100  # the limit on a sweep's steps, for each state allowed
 _SEARCH_STEPS = 5  # likewise for the stocks that one search looks at
-_ROUGH = 1e-2  # a tolerance that already shows whether a room is too small
 _GROWTH = 2.0  # of a sweep's work, from one room to the next
 
 
@@ -49,9 +48,7 @@ class Solver:
         if period.life == 1 or period.cap == 0:
             self._fixed_order, self.certificate = _single_period(problem)
             return
-        # An order just below the level takes the stock up by a pack, and another must fit.
-        room = max(problem.likely_level() + 2 * period.pack - 1, period.pack)
-        first = self._solve(room, progress)
+        first = self._solve(self._first_room(), progress)
         self.certificate = Certificate(first.low, first.gain, first.high, first.states)
 
     def order(self, stock: Stock) -> int:
@@ -77,18 +74,22 @@ class Solver:
 
     def _solve(self, room: int, progress: Progress | None = None) -> Iteration:
         """Solve in this room, or in as much more as the empty shelf turns out to need."""
-        tolerance = self.effort.tolerance
         while True:
             iteration = Iteration(self.problem, room, self._steps(room), self.effort.threads)
-            for closeness in [_ROUGH] * (tolerance < _ROUGH**2) + [tolerance]:
-                iteration.settle(closeness, progress if closeness == tolerance else None)
-                if not iteration.values.is_safe(0):
-                    break
-            else:
+            if iteration.settle(self.effort.tolerance, progress):
                 self._solved.append(iteration)
                 return iteration
             del iteration  # before the next one takes its memory
             room = self._larger(room)
+
+    def _first_room(self) -> int:
+        period, level = self.problem.period, self.problem.likely_level()
+        # An order from just below the level takes the stock up by a pack, and another must fit.
+        least = max(level + 2 * period.pack - 1, period.pack)
+        # Orders also replace what is about to expire, so most shelves need a margin besides.
+        spread = period.left(round(self.problem.mean))  # about 0.4 standard deviations
+        room = least + min(int(spread * (2 if period.lead else 1)), level)
+        return least if self._refusal(room) else room
 
     def _larger(self, room: int) -> int:
         """Return the next room to try: one with twice the work, if that is within the limits."""
