@@ -191,7 +191,10 @@ def _from_scipy(distribution: Any) -> Demand:
 
 
 def _can_be_negative(distribution: Any) -> bool:
-    return bool(distribution.cdf(-1) > 0 or distribution.logpmf(-1) > -math.inf)
+    import numpy as np
+
+    with np.errstate(all="ignore"):
+        return bool(distribution.cdf(-1) > 0 or distribution.logpmf(-1) > -math.inf)
 
 
 def _masses_of(distribution: Any, least: int, most: float, name: str) -> list[float]:

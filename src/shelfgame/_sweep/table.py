@@ -1,6 +1,7 @@
 """A sweep table: one game to a row."""
 
 import hashlib
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -57,7 +58,7 @@ class TableSource(Source):
 
 
 def _fits_json(cells: pl.Series) -> bool:
-    return "Binary" not in repr(cells.dtype) and within_calendar(cells)
+    return not re.search("Binary|Int128", repr(cells.dtype)) and within_calendar(cells)
 
 
 def read_games(source: object, options: Options) -> tuple[TableSource, list[str]]:
