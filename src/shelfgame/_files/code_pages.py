@@ -28,9 +28,15 @@ _SCRIPTS = {
 _EAST_ASIAN = ["cp932", "cp949", "cp950", "gb18030"]
 # What no Western language writes, but Central European and Baltic words become in cp1252.
 _NOT_WESTERN = re.compile(
-    r"[ðþý]|^è\w\w|è[aeiouyáéíèk]|[^\W\daeiouy]è\w*[áíú]|[ìù]\w|ò\w\w\w|ç(?![aouãõáâéóú])|õ(?!e)"
-    r"|ã(?![oesi]|$)|(?<!ç)(?<!m)ã$|[âîûêï]$|(?<![aeou])ï|[øæå]\w*[áíúœ]|[áíúœ]\w*[øæå]|ñ(?![aeiouáéíóú])"
-    r"|[^\W\daeiouyhlrdtpmncfgvzsbx]è|[^\W\dhaeoulrdtmncg]î|î[^\W\dtnlmc]|[âû]\w*[âîû]"
+    r"""
+      [ðþý] | [ìù]\w | ò\w{3} | ñ(?![aeiouáéíóú])
+    | ^è\w\w | è[aeiouyáéíèk] | è\w*[áíú]
+    | ç(?![aouãõáâéóú]) | õ(?!e) | ã(?![oesi]|$) | (?<![çm])ã$
+    | [øæå]\w*[áíúœ] | [áíúœ]\w*[øæå]
+    | [âîûêï]$ | (?<![aeou])ï | [âû]\w*[âîû]
+    | â(?!g[eé]|c[her]|[tmnl]|bl|pr|qu) | (?<![pmhr])âl | î(?![tnlmc]) | û(?![trlnc])
+    """,
+    re.VERBOSE,
 )
 _SIGNS = re.compile("[\xa0\xad©®™°µ±×·§€«»‘’‚“”„•–—…´№]")  # noqa: RUF001
 
@@ -43,7 +49,8 @@ def likely_code_page(data: bytes) -> str | None:
     words = _words(sample)
     western = [word for each in words for word in _decoded(each, "cp1252")]
     odd = sum(not _is_western(word) for word in western)
-    if 20 * odd <= len(western):
+    dense = re.search(rb"[\x80-\x9f\xa1-\xff]{4}", sample)  # as other scripts are
+    if 20 * odd <= len(western) and not dense and _decodes(sample, "cp1252"):
         return "cp1252"
     fitting = _fitting(words)
     others = [page for page in fitting if page != "cp1252"]

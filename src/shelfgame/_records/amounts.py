@@ -21,6 +21,7 @@ _NOT_DRUGS = TOTAL_WORDS | {
     *("year", "month", "week", "day", "hour", "time", "weekday", "weekdayname", "column1"),
     *("revenue", "price", "cost", "comment", "comments", "note", "notes", "remarks"),
 }
+_NO_LABELS = words.DETAIL, words.CLASS, words.MONEY, words.KIND, words.STOCK
 
 
 def read_amounts(sheet: Sheet, roles: Roles, options: Reading, cautions: list[str]) -> Amounts:
@@ -59,7 +60,7 @@ def _labels(sheet: Sheet, headers: list[str]) -> list[str]:
         if key(h) not in _NOT_DRUGS
         and sheet.frame[h].count()
         and not may_be_quantity(sheet.frame[h])
-        and not any(each.within(h) for each in (words.DETAIL, words.MONEY, words.KIND, words.STOCK))
+        and not any(each.within(h) for each in _NO_LABELS)
     ]
     return sorted(found, key=lambda h: sheet.frame[h].n_unique() == sheet.frame.height)
 
@@ -70,9 +71,11 @@ def _check_one_product(sheet: Sheet, roles: Roles, quantity: str, *, certain: bo
     labels = [h for h in _labels(sheet, others) if sheet.frame[h].n_unique() > 1]
     numbers = [h for h in others if may_be_quantity(sheet.frame[h])]
     if likely := labels or numbers * (_repeats(sheet, roles) > 0.1 and not certain):
-        error = columns.missing_column(sheet, "drug", likely)
-        ignore = flag("--where", f"{likely[0]}=*")
-        raise InputError(f"{error}, or if all rows are of one product, give {ignore}")
+        cause = (
+            f"no column has a usual name for the drug. If all rows are of one product, whatever "
+            f"their {likely[0]!r}, give {flag('--where', f'{likely[0]}=*')}"
+        )
+        raise columns.missing_column(sheet, "drug", likely, cause)
     if numbers and not certain and not any(map(words.STOCK.within, others)):
         raise InputError(
             f"{listed(map(shown, numbers), 6)} may be drugs, or be beside one product's "

@@ -8,9 +8,10 @@ import polars as pl
 
 from shelfgame._errors import InputError, counted, listed, shown
 from shelfgame._records import columns, words
+from shelfgame._records.layout import Layout
 from shelfgame._records.options import Reading
-from shelfgame._records.roles import Roles
-from shelfgame._tables.sheet import Sheet, flag
+from shelfgame._records.reshape import Long
+from shelfgame._tables.sheet import flag
 
 
 @dataclass
@@ -20,46 +21,61 @@ class _Part:
     days: dict[date, int]  # a digest of each day's entries
     series: set[int]
 
+    def between(self, first: date, last: date) -> dict[date, int]:
+        return {day: digest for day, digest in self.days.items() if first <= day <= last}
+
 
 def join_parts(
-    sheet: Sheet,
-    entries: pl.DataFrame,
-    roles: Roles,
-    added: list[str],
-    cautions: list[str],
+    layout: Layout, long: Long, options: Reading, count: int | None, cautions: list[str]
 ) -> tuple[pl.DataFrame, str | None]:
-    """Drop what overlapping exports repeat.
+    """Return the entries without those that overlapping exports repeat, and the column of sites.
 
-    Return the other entries, and the `added` column that tells apart the tables which cover the
-    same drugs at the same time, if any do.
+    Tables that cover the same drugs at the same time, and name no site, are a site each.
     """
+    sheet, site = layout.sheet, layout.roles.site
     if sheet.origins is None:
-        return entries, None
-    site = columns.as_text(sheet.frame[roles.site]).gather(entries["row"]) if roles.site else 0
-    marked = entries.with_columns(part=sheet.origins.gather(entries["row"]), site=site)
-    keep, beside = pl.repeat(True, entries.height, eager=True), None
-    for one, other in combinations(_parts(marked), 2):
+        return long.entries, site
+    marked = long.entries.with_columns(
+        part=sheet.origins.gather(long.entries["row"]),
+        site=columns.as_text(sheet.frame[site]).gather(long.entries["row"]) if site else 0,
+    )
+    repeats, beside = _overlaps(layout, marked, cautions)
+    if beside:
+        is_one_product = not layout.roles.drug and len(long.drugs) == 1
+        _check_are_sites(layout, beside, bool(options.pharmacies), is_one_product and count != 2)
+    for header in layout.origins if site is None else ():
+        names = set(sheet.frame[header].unique())
+        is_pair = count == len(names) == 2 and header.endswith("worksheet")
+        if header == beside or names & set(options.pharmacies or ()) or (is_pair and not beside):
+            site = site or header
+    return long.entries.filter(~repeats), site
+
+
+def _overlaps(
+    layout: Layout, entries: pl.DataFrame, cautions: list[str]
+) -> tuple[pl.Series, str | None]:
+    """Tell which entries repeat others, and which column tells apart tables side by side."""
+    repeats, beside = pl.repeat(False, entries.height, eager=True), None
+    for one, other in combinations(_parts(entries), 2):
         if not (one.days and other.days and one.series & other.series):
             continue
         first, last = max(min(one.days), min(other.days)), min(max(one.days), max(other.days))
         if first > last:
             continue
-        ours, theirs = (
-            {d: v for d, v in p.days.items() if first <= d <= last} for p in (one, other)
-        )
-        shortest = min(max(part.days) - min(part.days) for part in (one, other))
+        ours, theirs = one.between(first, last), other.between(first, last)
         pair = f"{one.name} and {other.name}"
-        if ours == theirs and (roles.site or one.days != other.days):
-            repeats = (marked["part"] == other.name) & marked["day"].is_between(first, last)
-            keep &= ~repeats.fill_null(False)
+        if ours == theirs and (layout.roles.site or one.days != other.days):
+            again = (entries["part"] == other.name) & entries["day"].is_between(first, last)
+            repeats |= again.fill_null(False)
             other.days = {day: digest for day, digest in other.days.items() if day not in theirs}
             cautions.append(f"{pair} hold the same rows from {first} to {last}; those count once.")
-        elif 2 * (last - first) >= shortest:
-            differing = (h for h in added if sheet.frame[h][one.row] != sheet.frame[h][other.row])
+        elif 2 * (last - first) >= min(max(part.days) - min(part.days) for part in (one, other)):
+            cells = layout.sheet.frame
+            differing = (h for h in layout.origins if cells[h][one.row] != cells[h][other.row])
             beside = beside or next(differing, None)
         elif both := len(ours.keys() & theirs.keys()):
             cautions.append(f"{pair} both have rows on {counted(both, 'date')}; all are counted.")
-    return entries.filter(keep), beside
+    return repeats, beside
 
 
 def _parts(entries: pl.DataFrame) -> list[_Part]:
@@ -72,20 +88,18 @@ def _parts(entries: pl.DataFrame) -> list[_Part]:
     return found
 
 
-def check_are_sites(
-    sheet: Sheet, header: str, roles: Roles, options: Reading, *, one_product: bool
-) -> None:
-    """Ask, unless the tables that lie side by side can only be pharmacies."""
-    names = sheet.frame[header].unique(maintain_order=True).to_list()
+def _check_are_sites(layout: Layout, header: str, named: bool, may_be_drugs: bool) -> None:
+    """Ask, unless the tables that lie side by side are `named` as pharmacies, or must be such."""
+    names = layout.sheet.frame[header].unique(maintain_order=True).to_list()
     cause = f"the {header}s {listed(map(shown, names), 8)} cover the same time"
     kinds = [name for name in names if words.NO_SALE.within(name) or words.RETURN.within(name)]
-    if roles.site or (kinds and not options.pharmacies):
-        likely = sorted(names, key=lambda name: (name in kinds, not words.SALE.within(name)))
+    if layout.roles.site or (kinds and not named):
+        likely = min(names, key=lambda name: (name in kinds, not words.SALE.within(name)))
         raise InputError(
             f"{cause} and drugs. Say which are demand, with the flag once for each, or the value "
-            f"* for all: {flag('--where', f'{header}={likely[0]}')}"
+            f"* for all: {flag('--where', f'{header}={likely}')}"
         )
-    if one_product and not options.pharmacies:
+    if may_be_drugs and not named:
         raise InputError(
             f"{cause}. If each is a drug, give {flag('--drug-column', header)}, and if each is a "
             f"pharmacy, {flag('--pharmacy-column', header)}"

@@ -40,9 +40,8 @@ def choose_quantity(
     likely = [h for h in roles.spare if may_be_quantity(head[h])]
     likely = likely or [h for h in roles.spare if _may_be_a_count(head[h])]
     if likely:
-        error = columns.missing_column(sheet, "quantity", likely)
-        cause = str(error).replace("; name", f"; name {ROWS!r} if each row is one unit, or else")
-        raise InputError(cause)
+        cause = f"no column has a usual name for the quantity (name {ROWS!r} if each row is a unit)"
+        raise columns.missing_column(sheet, "quantity", likely, cause)
     return ROWS
 
 

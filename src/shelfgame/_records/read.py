@@ -33,11 +33,11 @@ def read_history(source: object, options: Reading, sites: Literal[1, 2] | None) 
 
 
 def _count(records: Records, window: Window, *, by_default: bool) -> History:
-    notes, cautions, name = records.sheet.notes, records.cautions, records.calendar.name
+    notes, cautions, name = records.layout.sheet.notes, records.cautions, records.calendar.name
     edges, periods, sites = window.edges, window.periods, len(records.sites)
     within = pl.col("period").is_between(0, periods - 1)
     ours = window.entries.filter(pl.col("site") < sites)
-    counting = ours.filter(within & records.readable.gather(ours["row"]))
+    counting = ours.filter(within & records.fates.readable.gather(ours["row"]))
     if counting.is_empty():
         raise InputError(f"there are no records from {name(edges[0])} to {name(edges[-1] - DAY)}")
     present = np.bincount(counting["drug"].to_numpy(), minlength=len(records.drugs)) > 0
@@ -68,16 +68,16 @@ def _count(records: Records, window: Window, *, by_default: bool) -> History:
     cautions += unknown.describe(tally.gaps, inside, records.sites) if tally.gaps else []
     notes += moves.describe()
     every = records.entries
-    if absent := every.filter(records.readable.gather(every["row"]))["drug"].n_unique() - len(
+    if absent := every.filter(records.fates.readable.gather(every["row"]))["drug"].n_unique() - len(
         drugs
     ):
         notes.append(
             f"No order for {counted(absent, 'drug')} with records only outside the window."
         )
-    readable = int(records.readable.sum())
+    readable = int(records.fates.readable.sum())
     if by_default and 4 * used < 3 * readable:
         notes.append("Over a quarter of the rows lie outside the window; --from and --to move it.")
-    rows = {"used": used, "outside_window": readable - used, **records.left_out}
+    rows = {"used": used, "outside_window": readable - used, **records.fates.left_out}
     rows["total"] = sum(rows.values())
     return History(
         drugs,
@@ -88,7 +88,7 @@ def _count(records: Records, window: Window, *, by_default: bool) -> History:
         edges,
         records.names,
         records.flags,
-        Account(rows, records.problems, cautions, notes, records.drug_column),
+        Account(rows, records.fates.problems, cautions, notes, records.layout.roles.drug),
         numbered=records.calendar.noun is not None,
         calendar=records.calendar,
         tally=tally if tally.gaps or len(moves.amount) else None,

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from shelfgame._errors import counted
-from shelfgame._records import columns, kinds
+from shelfgame._records import columns, meanings
 from shelfgame._tables.sheet import Sheet
 
 _GRACE = 31  # days, beyond one period, in which a return may cancel a part of any sale
@@ -53,12 +53,12 @@ def orient(
 
 def _marked_returns(sheet: Sheet, headers: Sequence[str]) -> dict[str, pl.Series]:
     marks = {}
-    for header in filter(kinds.may_mark_returns, headers):
+    for header in filter(meanings.may_mark_returns, headers):
         if (
             sheet.frame[header].dtype == pl.String
             and len(values := sheet.frame[header].unique()) < 50
         ):
-            returns = [value for value in values.drop_nulls() if kinds.is_return(value)]
+            returns = [value for value in values.drop_nulls() if meanings.is_return(value)]
             if 0 < len(returns) < len(values):
                 marks[header] = columns.as_text(sheet.frame[header]).is_in(returns).fill_null(False)
     return marks

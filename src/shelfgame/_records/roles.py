@@ -23,6 +23,7 @@ class Roles:
     Attributes:
         date: The column of dates; or of years, beside months `across`.
         across: Where the dates run across, each such header and the date in it.
+        name: The column that names the drugs whose codes are in another.
         spare: The columns without a role so far.
     """
 
@@ -30,6 +31,7 @@ class Roles:
     across: dict[str, str]
     site: str | None
     drug: str | None
+    name: str | None
     spare: list[str]
 
 
@@ -70,7 +72,8 @@ def find_roles(
     if drug is None and across:
         drug = _row_names(sheet, [h for h in free() if h not in tested], site)
     used = {date, site, drug, *across, *added, *tested}
-    return Roles(date, across, site, drug, [h for h in sheet.frame.columns if h not in used])
+    name = columns.name_column(sheet, drug) if drug else None
+    return Roles(date, across, site, drug, name, [h for h in sheet.frame.columns if h not in used])
 
 
 def _dates(

@@ -18,6 +18,7 @@ _MOST_LISTED = 10
 class Sites:
     """The chosen sites' names, and each row's `index`: theirs come first, then all others'."""
 
+    column: str | None
     names: list[str]
     index: pl.Series
 
@@ -36,19 +37,22 @@ def choose_sites(
 ) -> Sites:
     """Choose those `wanted`, or else all, if they are as many as the `count` that is needed."""
     if column is None:
-        if wanted and len(wanted) > 1:
+        if wanted and len(wanted) > 1 and count is None:
             raise columns.missing_column(sheet, "pharmacy")
-        return Sites(list(wanted or [_OWN]), pl.zeros(sheet.frame.height, pl.Int32, eager=True))
+        return Sites(
+            column, list(wanted or [_OWN])[:1], pl.zeros(sheet.frame.height, pl.Int32, eager=True)
+        )
     labels, index = columns.read_labels(sheet, column)
     real = [label for label in labels if not totals.is_total(label)]
     if not real:
         raise InputError(f"column {column!r} names no pharmacy")
-    rows = {labels[n]: count for n, count in index.filter(dated).drop_nulls().value_counts().rows()}
+    rows = {labels[n]: size for n, size in index.filter(dated).drop_nulls().value_counts().rows()}
     busiest = sorted(real, key=lambda label: -rows.get(label, 0))
     if not wanted:
         wanted = [label for label in real if label in rows]  # and so no row of units
         wanted = wanted if len(wanted) >= (count or 1) else real
-        _check_count(column, [label for label in busiest if label in set(wanted)], count)
+        dated_sites = set(wanted)
+        _check_count(column, [label for label in busiest if label in dated_sites], count)
     wanted = list(dict.fromkeys(columns.tidy_label(str(name)) for name in wanted))
     if unknown := [name for name in wanted if name not in labels]:
         nearest = [(get_close_matches(name, real, n=1) or busiest)[0] for name in wanted]
@@ -66,7 +70,16 @@ def choose_sites(
             )
         position.setdefault(label, len(position))
     return Sites(
-        wanted, pl.Series([position[name] for name in labels], dtype=pl.Int32).gather(index)
+        column, wanted, pl.Series([position[name] for name in labels], dtype=pl.Int32).gather(index)
+    )
+
+
+def lone_site_error(sheet: Sheet, spare: Sequence[str]) -> InputError:
+    """Return the error for records that name no site, where two are needed."""
+    pairs = [h for h in spare if columns.as_text(sheet.frame[h]).drop_nulls().n_unique() == 2]
+    return InputError(
+        f"{columns.missing_column(sheet, 'pharmacy', pairs)}. If these are one pharmacy's own "
+        "records, assume a neighbour, as in --rival-scale 1"
     )
 
 

@@ -37,7 +37,7 @@ class Window:
 
 def find_window(records: Records, options: Reading, period: Period, *, common: bool) -> Window:
     """Cut the records' span into periods; if `common`, the span in which every site has records."""
-    notes, name = records.sheet.notes, records.calendar.name
+    notes, name = records.layout.sheet.notes, records.calendar.name
     start = records.calendar.bound("--from", options.start)
     end = records.calendar.bound("--to", options.end, last=True)
     periods.check_period(period, records.spacing, notes)
@@ -61,14 +61,21 @@ def find_window(records: Records, options: Reading, period: Period, *, common: b
     entries = entries.with_columns(period=calendar.astype(np.int32).take(offsets, mode="clip"))
     outside = pl.col("stray") & ~pl.col("period").is_between(0, len(edges) - 2)
     unasked = ((pl.col("period") < 0) & (start is None)) | ((pl.col("period") >= 0) & (end is None))
-    if len(rows := entries.filter(outside & unasked).unique("row").sort("row")):
-        day = np.datetime64(rows["day"][0])
-        records.cautions.append(
-            f"Left out, as dated far from all others: {counted(len(rows), 'row')}, such as "
-            f"{records.sheet.place(rows['row'][0])} ({name(day)}). If that is no slip, give "
-            f"{'--from' if day < edges[0] else '--to'} {name(day).split()[-1]}"
-        )
+    if not (strays := entries.filter(outside & unasked)).is_empty():
+        records.cautions.append(_about_strays(records, strays, period, edges[0]))
     return Window(period, edges, entries.filter(~outside))
+
+
+def _about_strays(records: Records, strays: pl.DataFrame, period: Period, opens: Day) -> str:
+    row, day = strays.sort("row").select("row", "day").row(0)
+    day, name = np.datetime64(day), records.calendar.name
+    first, last = periods.covered(day, day, Period(1, True) if period.months else period)
+    remedy = ("--from", first) if day < opens else ("--to", last)
+    return (
+        f"Left out, as dated far from all others: {counted(strays['row'].n_unique(), 'row')}, such "
+        f"as {records.layout.sheet.place(row)} ({name(day)}). If that is no slip, give "
+        f"{remedy[0]} {name(remedy[1]).split()[-1]}"
+    )
 
 
 def _span(records: Records, period: Period, common: bool) -> tuple[Day, Day]:
@@ -81,7 +88,7 @@ def _span(records: Records, period: Period, common: bool) -> tuple[Day, Day]:
         spans = records.entries.select(first=day.min(), last=day.max())
     firsts, lasts = spans["first"].to_numpy(), spans["last"].to_numpy()
     first, last = (firsts.max(), lasts.min()) if common else (firsts.min(), lasts.max())
-    if (others := records.export_days) is not None and period.months:
+    if (others := records.layout.export_days) is not None and period.months:
         # Rows that `--where` left out still show that the export covers these months in full.
         months = others.astype("M8[M]")
         first = others[months == first.astype("M8[M]")].min(initial=first)

@@ -113,12 +113,16 @@ DETAIL = Words(
     "payment pay paid tender payer payor insur* plan funding scheme prescriber doctor physician "
     "provider gp pharmacist cashier clerk staff user operator employee technician dispenser by "
     "seller till register terminal shift patient customer client member gender sex age ward "
-    "department dept specialty diagnosis icd indication prescription rx script refill* channel "
-    "batch lot serial expiry expiration exp manufacturer brand generic supplier vendor category "
-    "class group blood route currency time hour weekday day week month quarter year zip postcode "
-    "zahl* kasse* *kasse arzt verordner kunde* charge* station mitarbeiter* hersteller kategorie "
+    "department dept specialty diagnosis icd indication "
+    "batch lot serial expiry expiration exp manufacturer brand generic supplier vendor "
+    "blood currency time hour weekday day week month quarter year zip postcode "
+    "zahl* kasse* *kasse arzt verordner kunde* charge* station mitarbeiter* hersteller "
     "paiement reglement prescripteur medecin vendeur caissier pago medico cajero vendedor "
     "cliente paciente lote pagamento odeme hasta doktor platba lekar"
+)
+CLASS = Words(
+    "category class group prescription rx script refill* channel route kategorie *gruppe categorie "
+    "categoria"
 )
 # What cells call a row.
 SALE = Words(
