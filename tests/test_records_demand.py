@@ -30,6 +30,8 @@ SOME, FEW = (2, 4, 6, 8, 10, 12), (1, 5, 9)
         ("date,drug,Voided,qty", ",{q}", [("Y,10", FEW)]),
         ("date,drug,Notes,qty", ",{q}", [("cancelled,10", FEW)]),
         ("date,drug,Category,qty", "Dispensed,{q}", [("Expired,1", FEW)]),
+        ("date,drug,Type,qty", "ci,{q}", [("ia,10", FEW)]),
+        ("date,drug,Foo,qty", "Dispensed,{q}", [("Spoilt,10", FEW)]),
         ("date,drug,IO,qty", "OUT,{q}", [("IN,{q}", SOME)]),
         # Words of no listed language, which only the figures give away.
         ("date,drug,Tegund,qty", "Selt,-{q}", [("Keypt,20", SOME)]),
@@ -151,6 +153,7 @@ def test_many_pharmacies_are_listed_briefly():
         ("Qty,Pack size,Total units", "{q},3,{q3}", False, 10),
         ("stock_received,stock_distributed,stock_end", "20,{q},5", False, 10),
         ("Beginning balance,Quantity received,Quantity consumed", "20,3,{q}", False, 10),
+        ("Total Received Quantity,Total Consumed Quantity", "20,{q}", False, 10),
         ("Qty In,Qty Out", ",{q}", False, 10),
         ("Stock In,Stock Out", ",{q}", False, 10),
         ("Price,Hulk", "2.5,{q}", True, 10),

@@ -187,7 +187,16 @@ def test_numbered_periods(file):
     assert [history.label(t) for t in (0, 4)] == ["day 3", "day 11"]
     assert "must be such a number" in refusal(records, period="1d", start="2024-01-01")
     assert read(file(table("period,x", "{n},{q}")), period="10d").label(11) == "period 12"
-    assert "add a column 'year'" in refusal(file("week,x\n51,1\n52,1\n1,1\n2,1\n"), period="week")
+    for text in "week,x\n51,1\n52,2\n1,3\n2,4\n", "month,x\nNov,1\nDec,2\nJan,3\nFeb,4\n":
+        assert read(file(text), period=text.partition(",")[0]).counts.tolist() == [[[1, 2, 3, 4]]]
+
+
+@pytest.mark.parametrize("header", ["Year,Period", "FY,Month"])
+def test_years_are_never_summed(file, header):
+    records = file(table(f"{header},drug,qty", "2023,{n},x,1", "2024,{n},x,{q}"))
+    assert read(records).counts.tolist() == [[[1] * 12 + STEADY]]
+    records = file(f"{header},qty\n2023,13,1\n2024,1,1\n2024,13,1\n".replace("Month", "Period"))
+    assert "begin again each year" in refusal(records)
 
 
 def test_labels_of_periods(file):
@@ -206,7 +215,9 @@ def test_rows_are_counted_only_where_nothing_could_be_a_quantity(file):
     records = file(table("date,product,Hulk", "{m},x,{q} tabs"))
     assert "--quantity-column Hulk" in refusal(records)
     assert rates(read(records, quantity_column="rows")) == 1
-    assert rates(follow(file(table("date", "{m}", "{m}")))) == 2
+    assert rates(read(file(table("date,Bag no", "{m},1{n}", "{m},2{n}0")))) == 2
+    assert rates(follow(file(table("date", "{m}")))) == 1
+    assert rates(follow(file(table("date,drug,value", "{m},x,{q}", "{m},x,{q}")))) == 20
 
 
 def test_worksheets_that_are_not_pharmacies(tmp_path):

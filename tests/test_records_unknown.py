@@ -58,6 +58,12 @@ def test_reports_that_write_their_zeros(file):
     assert alone.known.tolist() == [[reporting]]
 
 
+def test_a_drug_left_out_of_six_reports_has_been_dropped(file):
+    history = read(file(table("month,drug,qty", "{m},x,0", ("{m},y,5", (1, 2, 3, 4)))))
+    assert history.until(9).known[1, 0].tolist() == [1] * 4 + [0] * 5
+    assert history.until(10).known.min() == history.known.min() == 1
+
+
 def test_transactions_are_unknown_only_where_a_busy_site_has_none():
     open_days = [day for day in days(182) if day.weekday() < 6]
     busy = [(day, "busy", "x", 9) for day in open_days if day.month != 3]

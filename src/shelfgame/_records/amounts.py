@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from shelfgame._errors import InputError, listed, shown
-from shelfgame._records import columns, totals, words
+from shelfgame._records import columns, meanings, totals, words
 from shelfgame._records.options import Reading
 from shelfgame._records.quantity import ROWS, choose_quantity, may_be_quantity
 from shelfgame._records.roles import Roles
@@ -21,7 +21,6 @@ _NOT_DRUGS = TOTAL_WORDS | {
     *("year", "month", "week", "day", "hour", "time", "weekday", "weekdayname", "column1"),
     *("revenue", "price", "cost", "comment", "comments", "note", "notes", "remarks"),
 }
-_NO_LABELS = words.DETAIL, words.CLASS, words.MONEY, words.KIND, words.STOCK
 
 
 def read_amounts(sheet: Sheet, roles: Roles, options: Reading, cautions: list[str]) -> Amounts:
@@ -29,7 +28,10 @@ def read_amounts(sheet: Sheet, roles: Roles, options: Reading, cautions: list[st
     if roles.across:
         sheet.notes.append(f"Read with a column for each date: {listed(roles.across, 3)}.")
         return _numbers(sheet, list(roles.across), options.decimal)
-    if options.wide or not (quantity := choose_quantity(sheet, roles, options, cautions)):
+    quantity = None if options.wide else choose_quantity(sheet, roles, options, cautions)
+    if quantity is None and not options.wide and _lists_units(sheet, roles):
+        quantity = ROWS
+    if quantity is None:
         return _wide(sheet, roles, options)
     if roles.drug is None:
         _check_one_product(sheet, roles, quantity, certain=options.quantity_column is not None)
@@ -52,17 +54,38 @@ def _repeats(sheet: Sheet, roles: Roles) -> float:
     return (distinct.height - distinct.n_unique()) / max(distinct.height, 1)
 
 
+def _lists_units(sheet: Sheet, roles: Roles) -> bool:
+    """Tell whether dates repeat in a table that has no figures, and nothing to name a drug."""
+    cells = (sheet.frame[h] for h in roles.spare)
+    figures = any(
+        columns.rough_numbers(each) is not None and not _is_serial(each) for each in cells
+    )
+    return not figures and not _labels(sheet, roles.spare) and _repeats(sheet, roles) > 0.1
+
+
+def _is_serial(cells: pl.Series) -> bool:
+    named = words.CODE.within(cells.name) or len(cells) > 50
+    return named and columns.as_text(cells).n_unique() == len(cells) > 3
+
+
 def _labels(sheet: Sheet, headers: list[str]) -> list[str]:
     """Return the columns that could name drugs, the likeliest first."""
-    found = [
-        h
-        for h in headers
-        if key(h) not in _NOT_DRUGS
-        and sheet.frame[h].count()
-        and not may_be_quantity(sheet.frame[h])
-        and not any(each.within(h) for each in _NO_LABELS)
-    ]
-    return sorted(found, key=lambda h: sheet.frame[h].n_unique() == sheet.frame.height)
+
+    def could(cells: pl.Series) -> bool:
+        values = columns.as_text(cells).drop_nulls().unique(maintain_order=True).head(50).to_list()
+        is_stock = words.STOCK.within(cells.name) and not words.CODE.within(cells.name)
+        return bool(values) and not (
+            key(cells.name) in _NOT_DRUGS
+            or is_stock
+            or may_be_quantity(cells)
+            or _is_serial(cells)
+            or meanings.describes_a_sale(cells.name)
+            or meanings.names_kinds(cells.name, values)
+        )
+
+    hints = words.DRUG, words.NAME, words.CODE
+    found = [h for h in headers if could(sheet.frame[h])]
+    return sorted(found, key=lambda header: [not each.within(header) for each in hints])
 
 
 def _check_one_product(sheet: Sheet, roles: Roles, quantity: str, *, certain: bool) -> None:

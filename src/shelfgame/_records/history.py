@@ -24,6 +24,7 @@ class Account:
         cautions: What was assumed or left out, which a reader must not miss.
         notes: The other decisions.
         drug_column: The header of the drugs' codes, which a stock sheet may use too.
+        site_column: The header of the sites; None if the records name none.
     """
 
     rows: dict[str, int]
@@ -31,6 +32,7 @@ class Account:
     cautions: list[str]
     notes: list[str]
     drug_column: str | None
+    site_column: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,7 +66,7 @@ def _question(header: str, rows: pl.DataFrame, setting: Setting) -> str | None:
     values = list(columns.commonest(rows["value"]))
     if standing := meanings.not_cancelled(header, values):
         raise _ask_which(header, rows, standing)
-    is_kind = words.KIND.within(header) and 3 * len(values) <= rows.height
+    is_kind = meanings.names_kinds(header, values) and 2 * len(values) <= rows.height
     is_number = columns.rough_numbers(pl.Series([v for v in values if v])) is not None
     if is_number and meanings.is_a_measure(header, values):
         return None
@@ -74,7 +74,9 @@ def _question(header: str, rows: pl.DataFrame, setting: Setting) -> str | None:
     if not divides and not is_kind:
         return None  # it describes the drug or the site
     kinds = _kinds(rows) if len(values) <= _MOST_KINDS and (is_kind or not is_number) else []
-    if demand := _demand_among(kinds, named_as_kinds=is_kind and divides):
+    # Where each period has one row, a status is that of the report, not a kind of movement.
+    is_report = setting.periodic and rows.n_unique(["day", *_SERIES]) == rows.height
+    if demand := _demand_among(kinds, named_as_kinds=is_kind and divides and not is_report):
         raise _ask_which(header, rows, demand)
     if not divides or meanings.describes_goods(header) or all(map(meanings.is_harmless, values)):
         return None

@@ -58,7 +58,7 @@ def settle_layout(
     whole, origins = gather(sources, list(filter(None, named)), table)
     chosen, tested = where.choose_rows(whole, wanted)
     sheet = whole.where(chosen)
-    roles = find_roles(sheet, options, origins, tested)
+    roles = find_roles(sheet, options, origins, tested, period)
     sums = totals.named_totals(sheet, roles.date, roles.drug)
     if sums.all():
         raise InputError("the table holds only totals")

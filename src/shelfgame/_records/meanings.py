@@ -29,6 +29,22 @@ def is_a_measure(header: str, values: list[str]) -> bool:
     return named or is_stock or not all(value.isdigit() for value in values if value)
 
 
+def names_kinds(header: str, values: list[str]) -> bool:
+    """Tell whether a column is of kinds of row: by its header, or by a cell like "Dispensed"."""
+    is_vague = all(map(words.SORT.within, words.split(header) or [""]))
+    return (
+        words.KIND.within(header)
+        or (is_vague and max(map(len, values)) <= 3)  # codes, like S, R and W
+        or (not describes_goods(header) and any(map(_is_plainly_a_sale, values)))
+    )
+
+
+def _is_plainly_a_sale(value: str) -> bool:
+    return key(value) in ("sale", "sales") or bool(
+        re.fullmatch(words.GIVEN_OUT.pattern, key(value))
+    )
+
+
 def names_sites(header: str, values: list[str]) -> bool:
     """Tell whether the header, or most of the values, have a word for a site."""
     return words.SITE.within(header) or 2 * sum(map(words.SITE.within, values)) > len(values)

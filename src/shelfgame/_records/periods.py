@@ -27,7 +27,7 @@ class Period:
     @property
     def days(self) -> float:
         """The mean length in days."""
-        return self.length * (30.4 if self.months else 1)
+        return self.length * (365.25 / 12 if self.months else 1)
 
     @property
     def flag(self) -> str:

@@ -39,6 +39,15 @@ def choose_quantity(
         return None
     likely = [h for h in roles.spare if may_be_quantity(head[h])]
     likely = likely or [h for h in roles.spare if _may_be_a_count(head[h])]
+    if (
+        not likely
+        and not head.select(filter(None, [roles.date, roles.site, roles.drug]))
+        .is_duplicated()
+        .any()
+    ):
+        likely = [
+            h for h in roles.spare if _is_figure(head[h])
+        ]  # one row a date is no list of units
     if likely:
         cause = f"no column has a usual name for the quantity (name {ROWS!r} if each row is a unit)"
         raise columns.missing_column(sheet, "quantity", likely, cause)
@@ -59,13 +68,18 @@ def may_be_quantity(cells: pl.Series) -> bool:
 
 def _may_be_a_count(cells: pl.Series) -> bool:
     """Tell whether a column holds small numbers, or the likes of "2 boxes", whatever its name."""
-    if any(each.within(cells.name) for each in (words.MONEY, words.DETAIL)):
+    named = any(each.within(cells.name) for each in (words.MONEY, words.DETAIL))
+    if named and key(cells.name) not in ("value", "valor", "valeur", "wert"):
         return False
     texts = columns.as_text(cells).drop_nulls().head(200)
     counts = texts.str.contains(r"^-?\d{1,3}([ ,.]\d+)*( \p{L}+)?$").sum()
     serial = words.CODE.within(cells.name) and texts.n_unique() == len(texts)
     dose = re.search("strength|dos|size", key(cells.name))
     return 2 * counts > len(texts) and not (serial or dose or looks_like_a_date(texts[0]))
+
+
+def _is_figure(cells: pl.Series) -> bool:
+    return columns.rough_numbers(cells) is not None and not words.CODE.within(cells.name)
 
 
 def _is_given_out(header: str) -> bool:
@@ -75,8 +89,8 @@ def _is_given_out(header: str) -> bool:
 
 
 def _is_a_total(header: str) -> bool:
-    amount = f"{words.QUANTITY.pattern}|{words.PACKS.pattern}"
-    return words.TOTAL.within(header) and bool(re.search(amount, key(header)))
+    total, amount = words.TOTAL.pattern, f"({words.QUANTITY.pattern}|{words.PACKS.pattern})"
+    return bool(re.fullmatch(f"{total}{amount}|{amount}{total}", key(header)))
 
 
 def _against_rivals(head: pl.DataFrame, roles: Roles, chosen: str, cautions: list[str]) -> str:

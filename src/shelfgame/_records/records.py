@@ -34,6 +34,7 @@ class Records:
     layout: Layout
     drugs: list[str]
     sites: list[str]
+    site_column: str | None
     entries: pl.DataFrame
     calendar: Calendar
     spacing: Period
@@ -80,6 +81,7 @@ def read_records(
         layout,
         long.drugs,
         sites.names,
+        column,
         entries,
         long.calendar,
         spacing,

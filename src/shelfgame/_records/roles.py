@@ -8,8 +8,10 @@ import polars as pl
 
 from shelfgame._errors import InputError, listed, shown
 from shelfgame._records import columns, words
+from shelfgame._records.date_parts import join_date_parts
 from shelfgame._records.options import Reading
-from shelfgame._tables.date_words import is_month_name
+from shelfgame._records.periods import Period
+from shelfgame._tables.date_words import month_number
 from shelfgame._tables.dates import looks_like_a_date
 from shelfgame._tables.sheet import Sheet, key
 
@@ -36,7 +38,7 @@ class Roles:
 
 
 def find_roles(
-    sheet: Sheet, options: Reading, added: Sequence[str], tested: Mapping[str, bool]
+    sheet: Sheet, options: Reading, added: Sequence[str], tested: Mapping[str, bool], period: Period
 ) -> Roles:
     """Settle the roles: as the user named them, or by usual names, or by what the cells hold.
 
@@ -62,13 +64,15 @@ def find_roles(
     def free() -> list[str]:
         return [header for header in sheet.frame.columns if header not in taken]
 
-    date, across = (given["date"], {}) if "date" in given else _dates(sheet, free(), added)
+    date, across = (given["date"], {}) if "date" in given else _dates(sheet, free(), added, period)
     taken |= {date, *across}
     site = given.get("pharmacy") or _site(sheet, free(), options.pharmacies)
     taken.add(site)
     drug = given.get("drug")
     if drug is None and not options.wide:
-        drug = columns.the_one(columns.usual_columns(free(), "drug"), "drug")
+        found = columns.usual_columns(free(), "drug")
+        codes = [h for h in found if key(h) + "name" in map(key, found)]  # Item and Item Name
+        drug = columns.the_one(codes or found, "drug")
     if drug is None and across:
         drug = _row_names(sheet, [h for h in free() if h not in tested], site)
     used = {date, site, drug, *across, *added, *tested}
@@ -77,21 +81,23 @@ def find_roles(
 
 
 def _dates(
-    sheet: Sheet, headers: list[str], added: Sequence[str]
+    sheet: Sheet, headers: list[str], added: Sequence[str], period: Period
 ) -> tuple[str | None, dict[str, str]]:
     dated = {h: text for h in headers if looks_like_a_date(text := _without_amount(h))}
     spelt_out = {h: text for h, text in dated.items() if not text.isdigit()}  # unlike drug codes
     if len(spelt_out) > 2:
         return None, spelt_out
-    if date := _join_parts(sheet, headers) or columns.the_one(
+    if date := join_date_parts(sheet, headers, period) or columns.the_one(
         columns.usual_columns(headers, "date"), "date"
     ):
         return date, {}
     if len(spelt_out) > 1:
         return None, spelt_out
-    if len(months := {h: h for h in headers if is_month_name(h)}) > 2:
+    if len(months := {h: h for h in headers if month_number(h)}) > 2:
         years = [h for h in headers if re.fullmatch(words.YEAR.pattern, key(h))]
-        numbered = {h: f"month {n}" for n, h in enumerate(months, 1)}
+        numbered = {
+            h: f"month {n}" for n, h in enumerate(months, month_number(next(iter(months))) or 1)
+        }
         return (years[0], months) if years else (None, numbered)
     likely = [h for h in headers if not re.search("exp|birth|verfall", key(h))]
     if date := columns.the_one([h for h in likely if _holds_dates(sheet.frame[h])], "date"):
@@ -146,37 +152,6 @@ def _date_within(name: str) -> str | None:
     return next(filter(looks_like_a_date, runs), None)
 
 
-def _join_parts(sheet: Sheet, headers: list[str]) -> str | None:
-    """Join a year and a week, or a year, a month and perhaps a day, if there is no other date."""
-
-    def part(names: words.Words, shape: str) -> pl.Series | None:
-        pattern = f"{names.pattern}({words.CODE.pattern})?"
-        for header in (h for h in headers if re.fullmatch(pattern, key(h))):
-            cells = columns.as_text(sheet.frame[header]).str.strip_suffix(".0")
-            if 2 * cells.str.contains(f"^({shape})$").sum() > cells.count():
-                return cells
-        return None
-
-    if (year := part(words.YEAR, r"\d{4}")) is None:
-        return None
-    month, day = part(words.MONTH, r"\d\d?|\p{L}+\.?"), part(words.DAY, r"\d\d?")
-    week = part(words.WEEK, r"\p{L}*\s?\d\d?")
-    names = {"time"} | {key(cells.name) for cells in (year, month, day, week) if cells is not None}
-    if any(columns.is_usual(other, ["date"]) for other in set(map(key, headers)) - names):
-        return None
-    if month is not None and (day is not None or week is None):
-        parts = [year, month] if day is None else [year, month, day]
-    elif week is not None:
-        parts = [year, ("W" + week.str.extract(r"(\d+)$")).alias(week.name)]
-    else:
-        return None
-    joined = "-".join(cells.name for cells in parts)
-    sheet.frame = sheet.frame.with_columns(
-        pl.concat_str(map(pl.lit, parts), separator="-").alias(joined)
-    ).drop(cells.name for cells in parts)
-    return joined
-
-
 def _site(sheet: Sheet, headers: list[str], wanted: Collection[str] | None) -> str | None:
     found = columns.usual_columns(headers, "pharmacy")
     if len(found) == 1 and columns.is_surely_a_site(found[0]):
@@ -190,7 +165,7 @@ def _site(sheet: Sheet, headers: list[str], wanted: Collection[str] | None) -> s
         found = [h for h in found if columns.as_text(sheet.frame[h]).drop_nulls().n_unique() > 1]
     kinds = sheet.frame.select(columns.as_text(sheet.frame[h]) for h in found)
     if len(found) > 1 and all(cells.n_unique() == kinds.n_unique() for cells in kinds):
-        return found[0]  # a code and its name
+        return min(found, key=words.NAME.within)  # a code and its name
     return columns.the_one(found, "pharmacy")
 
 

@@ -10,7 +10,8 @@ import polars as pl
 from shelfgame._errors import InputError, shown
 from shelfgame._records import columns, words
 from shelfgame._records.periods import DAY, MONTH, Day, Period, next_month, parse_day
-from shelfgame._tables.dates import read_spans
+from shelfgame._tables.date_words import month_number
+from shelfgame._tables.dates import looks_like_a_date, read_spans
 from shelfgame._tables.sheet import Sheet
 
 _NUMBER_ONE = np.datetime64("2001-01-01")  # a Monday, so it begins a week as well as a year
@@ -70,22 +71,27 @@ def read_stamps(
     sheet: Sheet, name: str, date_format: str | None, period: Period
 ) -> tuple[pl.Series, Calendar]:
     """Return each row's day, null where it cannot be read, and what those days stand for."""
-    head = columns.as_text(sheet.frame[name].drop_nulls().head(1000))
-    if date_format is None and 2 * head.str.contains(_NUMBERED).sum() > len(head):
-        dates, unit = (
-            read_spans(sheet, name, None) if head.str.contains(r"\p{L}").any() else (None, "")
-        )
-        if dates is None or 2 * dates.count() <= sheet.frame[name].count():  # unlike Jan 2024
-            return _read_numbered(sheet, name, head[0], period)
-    else:
-        dates, unit = read_spans(sheet, name, date_format)
+    head = columns.as_text(sheet.frame[name].drop_nulls().head(1000)).drop_nulls()
+    spellings = head.unique(maintain_order=True)
+    if date_format is None and len(head):
+        if all(map(month_number, spellings)):
+            cells = columns.as_text(sheet.frame[name])
+            months = {text: month_number(text) for text in cells.unique().drop_nulls()}
+            numbers = cells.replace_strict(months, default=None, return_dtype=pl.Int64)
+            return _read_numbered(sheet, numbers, "month", period)
+        if 2 * head.str.contains(_NUMBERED).sum() > len(head) and not any(
+            map(looks_like_a_date, spellings[:5])
+        ):
+            numbers = columns.as_text(sheet.frame[name]).str.extract(_NUMBERED)
+            return _read_numbered(sheet, numbers.cast(pl.Int64, strict=False), head[0], period)
+    dates, unit = read_spans(sheet, name, date_format)
     return dates, Calendar(None if unit == "day" else _UNITS[unit])
 
 
 def _read_numbered(
-    sheet: Sheet, name: str, example: str, period: Period
+    sheet: Sheet, numbers: pl.Series, example: str, period: Period
 ) -> tuple[pl.Series, Calendar]:
-    numbers = columns.as_text(sheet.frame[name]).str.extract(_NUMBERED).cast(pl.Int64, strict=False)
+    name = numbers.name
     said = re.sub(r"(?i)^w(?=\W*\d)", "week ", example) + f" {name}"
     noun = next((noun for noun, names in _NOUNS.items() if names.within(said)), "period")
     if noun in ("year", "period") and numbers.is_between(1950, 2099).all():
@@ -95,7 +101,7 @@ def _read_numbered(
             f"column {name!r} holds the likes of {example!r}; if that is a year and a month, "
             "give --date-format YYMM"
         )
-    _check_one_cycle(sheet, name, numbers, noun)
+    numbers = _across_new_year(numbers) if noun in ("week", "month") else numbers
     unit = _UNITS.get(noun, period)
     calendar = Calendar(None if unit == _UNITS["day"] else unit, noun)
     days = calendar.day_of(numbers.fill_null(1).to_numpy())
@@ -105,15 +111,12 @@ def _read_numbered(
     return pl.Series(days).set(numbers.is_null(), None), calendar
 
 
-def _check_one_cycle(sheet: Sheet, name: str, numbers: pl.Series, noun: str) -> None:
-    """Refuse weeks or months that run into another year, such as 51, 52, 1, 2."""
+def _across_new_year(numbers: pl.Series) -> pl.Series:
+    """Count on where weeks or months run into another year, as in 51, 52, 1, 2."""
     order = numbers.drop_nulls().unique(maintain_order=True)
-    steps = order.diff()
-    falls = steps < 0
-    if noun in ("week", "month") and falls.sum() == 1 and len(order) > 3:
-        at = falls.arg_true()[0]
-        if order[at] == 1 and order[at - 1] in (12, 52, 53) and order[-1] < order[0]:
-            index = (numbers == 1).arg_true()[0]
-            raise InputError(
-                f"{sheet.place(index, name)}: the {noun}s begin again at 1; add a column 'year'"
-            )
+    falls = (order.diff() < 0).arg_true()
+    if len(falls) == 1 and order[falls[0]] == 1 and order[-1] < order[0]:
+        cycle: int = order[falls[0] - 1]
+        if cycle in (12, 52, 53):
+            return numbers + numbers.lt(order[0]).cast(pl.Int64) * cycle
+    return numbers

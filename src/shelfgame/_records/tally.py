@@ -10,6 +10,8 @@ from shelfgame._records.returns import Moves
 Shares = NDArray[np.float32]
 Verdicts = NDArray[np.bool_]
 
+_DROPPED = 6  # reports without a drug, which show that the site has stopped keeping it
+
 
 @dataclass(frozen=True, eq=False)
 class Gaps:
@@ -45,6 +47,20 @@ class Gaps:
         unknown |= self.absent_is_unknown[periods - 1]
         return np.where(unknown, self.site_reported[:, :periods], np.float32(1))
 
+    def kept(self, periods: int) -> Verdicts:
+        """Tell in which periods each site is taken to keep each drug, and so to owe a report.
+
+        It does not keep one that it has never listed, or has left out of its last several reports.
+        """
+        listed = self.reported[..., :periods] > 0
+        for marks in self.missing, self.blank:
+            if marks is not None:
+                listed |= marks[..., :periods] > 0
+        ended = ~np.logical_or.accumulate(listed[..., ::-1], -1)[..., ::-1]
+        omissions = (ended & (self.site_reported[:, :periods] > 0)).sum(-1, keepdims=True)
+        kept: Verdicts = ~(ended & ((omissions >= _DROPPED) | ended[..., :1]))
+        return kept
+
     def known(self, periods: int) -> Shares:
         """Return `History.known`, as it stood after so many periods."""
         reported = self.reported[..., :periods]
@@ -55,8 +71,7 @@ class Gaps:
             known -= self.blank[..., :periods]
         np.minimum(known, self.site_known(periods), out=known)
         if self.absent_is_unknown[periods - 1]:
-            # A drug that a site has never listed is one that it does not keep.
-            np.minimum(known, reported, out=known, where=reported.any(-1, keepdims=True))
+            np.minimum(known, reported, out=known, where=self.kept(periods))
         if self.empty is not None:
             known -= self.empty[..., :periods]
         known[known < 1e-4] = 0

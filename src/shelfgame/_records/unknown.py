@@ -161,9 +161,7 @@ def describe(gaps: Gaps, inside: pl.DataFrame, sites: list[str]) -> list[str]:
             f"({listed(counts, 5)} of {periods:,}). If nothing was sold, add a row with 0."
         )
     if gaps.absent_is_unknown[-1]:
-        absent = (
-            (gaps.reported == 0) & gaps.reported.any(-1, keepdims=True) & (gaps.site_reported > 0)
-        )
+        absent = (gaps.reported == 0) & gaps.kept(periods) & (gaps.site_reported > 0)
         for marks in gaps.missing, gaps.blank:
             absent &= True if marks is None else marks == 0
         if absent.any():

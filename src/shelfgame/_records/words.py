@@ -47,14 +47,14 @@ SITE = Words(
     "hub warehouse depot clinic centre center dispensary practice provider organisation "
     "organization orgunit pharmacy store site branch location shop outlet facility hospital "
     "apotheke filiale standort niederlassung apotheek vestiging filiaal pharmacie officine magasin "
-    "etablissement farmacia sucursal tienda almacen centro establecimiento loja filial sede "
-    "eczane sube lekarna pobocka apteka aptieka apotek apteekki аптека филиал склад 店舗 药店"
+    "etablissement farmacia sucursal tienda almacen centro establecimiento loja filial sede eczane "
+    "sube lekarna pobocka apteka aptieka apotek apteekki аптека филиал склад 店舗 药店"
 )
 DRUG = Words(
     "drug product item medicine medication article part material commodity artikel arzneimittel "
-    "medikament praparat produkt produit medicament producto medicamento articulo produto "
-    "prodotto farmaco articolo geneesmiddel urun ilac pripravek pripravku lek leku lecivo leciva "
-    "zales zalu medikaments препарат препарата товар товара φάρμακο 商品 药品"
+    "medikament praparat produkt produit medicament producto medicamento articulo produto prodotto "
+    "farmaco articolo geneesmiddel urun ilac pripravek pripravku lek leku lecivo leciva zales zalu "
+    "medikaments препарат препарата товар товара φάρμακο 商品 药品"
 )
 QUANTITY = Words(
     "quantity qty menge anzahl stuck stuckzahl quantite qte cantidad unidades quantidade qtd "
@@ -64,8 +64,8 @@ QUANTITY = Words(
 PACKS = Words("units packs boxes packungen boites envases baleni opakowan iepakojumu упаковок")
 CODE = Words("code id no nr num number nummer numero ref codigo codice cod kod kodu kods код")
 NAME = Words(
-    "name description bezeichnung nom libelle nombre nome naam nazev nazwa adi nosaukums "
-    "название наименование"
+    "name description bezeichnung nom libelle nombre nome naam nazev nazwa adi nosaukums название "
+    "наименование"
 )
 LINKS = Words("of de du des del da do di d s n en")
 
@@ -77,19 +77,21 @@ GIVEN_OUT = Words(
     "salida* consumo vendid* dispensad* saida* uscit* uitgifte cikis satilan vydej vydano wydano "
     "расход отпущено продано"
 )
-TOTAL = Words("total* tot sum net gesamt* summe toplam celkem razem всего итого")
+TOTAL = Words(
+    "total totals totale totales tot sum net gesamt summe toplam celkem razem всего итого"
+)
 STOCK = Words(
-    "stock inventory balance opening closing initial beginning ending end hand soh level "
-    "received receipt* in inflow incoming purchased waste wasted wastage expired expiries outdate* "
-    "discard* loss losses lost damaged adjust* transfer* ordered requested prescribed remaining "
-    "reorder stockout returned *bestand zugang *eingang verfall* verworfen verlust* bestellt* "
-    "entree* recu recue* recues perte* perime* solde entrada* recibid* existencia* saldo merma* "
-    "vencid* caducad* perda* estoque giacenza voorraad stok giris prijem zustatek приход остаток"
+    "stock inventory balance opening closing initial beginning ending end hand soh level received "
+    "receipt* in inflow incoming purchased waste wasted wastage expired expiries outdate* discard* "
+    "loss losses lost damaged adjust* transfer* ordered requested prescribed remaining reorder "
+    "stockout returned *bestand zugang *eingang verfall* verworfen verlust* bestellt* entree* recu "
+    "recue* recues perte* perime* solde entrada* recibid* existencia* saldo merma* vencid* "
+    "caducad* perda* estoque giacenza voorraad stok giris prijem zustatek приход остаток"
 )
 MONEY = Words(
     "price* cost* value revenue takings tax vat discount margin fee nic eur usd gbp rate *preis "
-    "*wert *betrag umsatz prix montant valeur precio importe valor preco prezzo prijs "
-    "fiyat* tutar* cena castka цена сумма"
+    "*wert *betrag umsatz prix montant valeur precio importe valor preco prezzo prijs fiyat* "
+    "tutar* cena castka цена сумма"
 )
 PACKAGING = Words(
     "unit uom measure pack packaging size strength dose dos dosage form formulation presentation "
@@ -97,11 +99,15 @@ PACKAGING = Words(
 )
 UNITS = Words(
     "tab tabs tablet* cap caps capsule* box* pack* bottle* vial* amp* blister* strip* carton* each "
-    "ea piece* pcs unit units ml mg g stuck stk schachtel boite* comprim* flacon* caja* caixa* kutu"
+    "ea piece* pcs unit units ml mg g stuck stk schachtel boite* comprim* flacon* caja* caixa* "
+    "kutu"
 )
 STOCKOUT = Words("stockout* stockedout oos rupture* desabast* quiebre* fehltage ruptura* defekt*")
 DAYS = Words("day days tage *tage jours dias giorni dagen gun dni дней")
-NOT_RECORDED = r"(?i)^(?:#?n[/.]?a\.?|n[/.]?[dr]\.?|nan|null|none|k\.? ?a\.?|s/d|\?+|\.+|:|unknown|missing|no data|not (?:recorded|reported|available))$"  # noqa: E501
+NOT_RECORDED = (
+    r"(?i)^(?:#?n[/.]?a\.?|n[/.]?[dr]\.?|nan|null|none|k\.? ?a\.?|s/d|\?+|\.+|:|unknown|missing"
+    r"|no data|not (?:recorded|reported|available))$"
+)
 
 # Headers of columns that say what kind of row it is, and of those that only describe a sale.
 KIND = Words(
@@ -109,30 +115,31 @@ KIND = Words(
     "*bewegung* buchung* vorgang* belegart statut etat mouvement estado movimiento movimento "
     "operacion situacao stato causale durum* islem* hareket* stav pohyb* статус операци*"
 )
+SORT = Words("type kind reason outcome art typ grund motif tipo motivo tur rodzaj druh тип вид")
 DETAIL = Words(
     "payment pay paid tender payer payor insur* plan funding scheme prescriber doctor physician "
-    "provider gp pharmacist cashier clerk staff user operator employee technician dispenser by "
-    "seller till register terminal shift patient customer client member gender sex age ward "
-    "department dept specialty diagnosis icd indication "
-    "batch lot serial expiry expiration exp manufacturer brand generic supplier vendor "
-    "blood currency time hour weekday day week month quarter year zip postcode "
-    "zahl* kasse* *kasse arzt verordner kunde* charge* station mitarbeiter* hersteller "
-    "paiement reglement prescripteur medecin vendeur caissier pago medico cajero vendedor "
-    "cliente paciente lote pagamento odeme hasta doktor platba lekar"
+    "provider gp clinician nurse pharmacist cashier clerk staff user operator employee technician "
+    "dispenser by seller till register terminal shift patient customer client member gender sex "
+    "age ward department dept specialty diagnosis icd indication batch lot serial expiry "
+    "expiration exp manufacturer brand generic supplier vendor blood currency time hour weekday "
+    "day week month quarter year zip postcode zahl* kasse* *kasse arzt verordner kunde* charge* "
+    "station mitarbeiter* hersteller bediener paiement reglement prescripteur medecin vendeur "
+    "caissier pago medico cajero vendedor cliente paciente lote pagamento odeme hasta doktor "
+    "platba lekar"
 )
 CLASS = Words(
-    "category class group prescription rx script refill* channel route kategorie *gruppe categorie "
-    "categoria"
+    "category class group prescription rx script refill* channel route promo* rezept* kategorie "
+    "*gruppe categorie categoria"
 )
 # What cells call a row.
 SALE = Words(
     "sale* sold sell* dispens* issue* supplied supply consum* used usage administered transfused "
     "distribut* out outward delivery delivered invoice filled collected picked completed complete "
-    "done paid posted final approved submitted confirmed closed ok active valid normal new refill "
-    "repeat rx otc prescription retail cash card pos verkauf* abgabe abgang abgegeben ausgabe "
-    "*ausgang verbrauch vente* vendu* sortie* delivr* venta* vendid* salida* entregad* venda* "
-    "saida* vendita uscita verkoop uitgifte satis cikis prodej vydej sprzedaz wydanie myynti "
-    "продажа расход отпуск"
+    "done paid posted final approved authorized authorised released submitted confirmed closed ok "
+    "active valid normal new refill repeat rx otc prescription retail cash card pos verkauf* "
+    "abgabe abgang abgegeben ausgabe *ausgang verbrauch vente* vendu* sortie* delivr* venta* "
+    "vendid* salida* entregad* venda* saida* vendita uscita verkoop uitgifte satis cikis prodej "
+    "vydej sprzedaz wydanie myynti продажа расход отпуск"
 )
 RETURN = Words(
     "return returns refund refunds reversal reversals retour retoure ruckgabe gutschrift avoir "

@@ -51,6 +51,7 @@ def tidy_date(text: str, *, strict: bool = False) -> str:
     return text.zfill(8) if len(text) == 7 and text.isdigit() else text
 
 
-def is_month_name(text: str) -> bool:
-    """Tell whether the text is just the name of a month."""
-    return tidy_date(text, strict=True) in _MONTHS
+def month_number(text: str) -> int | None:
+    """Return the month, from 1, of which the text is just the name."""
+    month = tidy_date(text, strict=True)
+    return list(_MONTHS).index(month) + 1 if month in _MONTHS else None

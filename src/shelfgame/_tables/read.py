@@ -25,10 +25,12 @@ def reading(source: object, what: str) -> Iterator[None]:
         raise located(source if isinstance(source, str | os.PathLike) else what, error) from None
 
 
-def read_table(source: object, recognise: Recognise, options: Options) -> Sheet:
-    """Read a path, or a Polars or pandas frame, that has at least one row."""
+def read_table(
+    source: object, recognise: Recognise, options: Options, *, empty: bool = False
+) -> Sheet:
+    """Read a path, or a Polars or pandas frame. Unless it may be `empty`, it must have a row."""
     (sheet,) = read_tables(source, recognise, options, several=False).values()
-    if sheet.frame.is_empty():
+    if sheet.frame.is_empty() and not empty:
         raise InputError("the table has no rows below its header")
     return sheet
 
