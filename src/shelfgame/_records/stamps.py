@@ -118,5 +118,6 @@ def _across_new_year(numbers: pl.Series) -> pl.Series:
     if len(falls) == 1 and order[falls[0]] == 1 and order[-1] < order[0]:
         cycle: int = order[falls[0] - 1]
         if cycle in (12, 52, 53):
-            return numbers + numbers.lt(order[0]).cast(pl.Int64) * cycle
+            later: pl.Series = numbers < order[0]
+            return numbers + later.cast(pl.Int64) * cycle
     return numbers
