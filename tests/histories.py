@@ -25,3 +25,17 @@ def analyze(records, **options):
     options = {"period": "week", "bootstrap": 0} | COSTS | options
     document = sg.analyze(records, **options).to_dict()
     return document | {"drugs": {drug["drug"]: drug for drug in document["drugs"]}}
+
+
+def month(n):
+    return date(2015 + n // 12, n % 12 + 1, 1)
+
+
+def monthly(demand, day_of=month):
+    """One pharmacy's records, with explicit zeros, from rows of demand for drugs d000, d001, ..."""
+    rows = [
+        (day_of(t), f"d{n:03}", float(quantity))
+        for n, counts in enumerate(demand)
+        for t, quantity in enumerate(counts)
+    ]
+    return pl.DataFrame(rows, schema=["date", "drug", "quantity"], orient="row")

@@ -28,7 +28,7 @@ def test_frames_and_files_agree():
 def test_the_fit_recovers_known_parameters():
     rng = np.random.default_rng(1)
     records = weekly({"x": (rng.poisson(3, 3000), rng.negative_binomial(2, 1 / 3, 3000))})
-    drug = analyze(records, old_stock=2)["drugs"]["x"]
+    drug = analyze(records, old_stock=2, fit="steady")["drugs"]["x"]
     first, second = (pharmacy["demand"][0] for pharmacy in drug["game"]["pharmacies"])
     assert first == {"kind": "poisson", "mean": pytest.approx(3, rel=0.04)}
     assert (second["mean"], second["variance"]) == pytest.approx((4, 12), rel=0.08)
@@ -50,7 +50,8 @@ def test_the_fit_recovers_known_parameters():
 
 def test_the_dispersion_test_keeps_its_level():
     rng = np.random.default_rng(2)
-    drugs = analyze(weekly({f"d{n}": rng.poisson(4, (2, 50)) for n in range(300)}))["drugs"]
+    records = weekly({f"d{n}": rng.poisson(4, (2, 50)) for n in range(300)})
+    drugs = analyze(records, fit="steady")["drugs"]
     assert (
         0.025 < np.mean([d["fit"] for d in drugs.values()] == np.array("negative_binomial")) < 0.08
     )
@@ -70,15 +71,15 @@ def test_forced_fits():
     ]
 
 
-def test_flags():
+def test_flags_of_a_steady_fit():
     steady = [3, 2, 4] * 10
     histories = {
         "a": (range(30), steady),
-        "b": (steady[:22], steady),
+        "b": (steady[:22] + [0] * 8, steady),
         "c": (steady, [0]),
         "d": ([0], [0]),
     }
-    drugs = analyze(weekly(histories))["drugs"]
+    drugs = analyze(weekly(histories), fit="steady")["drugs"]
     kinds = {name: {flag["kind"] for flag in drug["flags"]} for name, drug in drugs.items()}
     assert kinds == {
         "a": {"trend"},
@@ -92,10 +93,11 @@ def test_flags():
     )
 
 
-def test_the_bootstrap_is_seeded_and_firmer_with_more_history():
+@pytest.mark.parametrize("fit", ["auto", "steady"])
+def test_firmness_is_seeded_and_greater_with_more_history(fit):
     def firmness(weeks, **options):
         records = weekly({"x": np.random.default_rng(0).poisson(6, (2, weeks))})
-        return analyze(records, bootstrap=200, **options)["drugs"]["x"]["firmness"]
+        return analyze(records, bootstrap=200, fit=fit, **options)["drugs"]["x"]["firmness"]
 
     short, long = firmness(8), firmness(3000)
     assert short == firmness(8) != firmness(8, seed=1)

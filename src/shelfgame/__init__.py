@@ -17,15 +17,25 @@ from shelfgame._version import __version__
 
 # What needs NumPy or more is imported on first use, so that one game starts quickly.
 if _TYPE_CHECKING:
-    from shelfgame._drugs.analysis import Analysis
-    from shelfgame._drugs.api import analyze
+    from shelfgame._drugs.analyze import analyze
+    from shelfgame._drugs.restock import replay, restock
     from shelfgame._files.nfg import write_nfg
+    from shelfgame._policy.api import best_level, optimal_policy
+    from shelfgame._policy.results import BestLevel, Policy
+    from shelfgame._reports.analysis import Analysis
+    from shelfgame._reports.replay import Replay
+    from shelfgame._reports.restock import Restocking
+    from shelfgame._shelf import Shelf
     from shelfgame._solver.batch import BatchSolution, solve_many
     from shelfgame._solver.curves import CostTables, ResponseCurve, best_responses, cost_tables
 else:
     _ON_FIRST_USE = {
-        "Analysis": "_drugs.analysis",
-        "analyze": "_drugs.api",
+        "Analysis": "_reports.analysis",
+        "analyze": "_drugs.analyze",
+        "Replay": "_reports.replay",
+        "Restocking": "_reports.restock",
+        "replay": "_drugs.restock",
+        "restock": "_drugs.restock",
         "write_nfg": "_files.nfg",
         "BatchSolution": "_solver.batch",
         "solve_many": "_solver.batch",
@@ -57,6 +67,7 @@ else:
 __all__ = [
     "Analysis",
     "BatchSolution",
+    "BestLevel",
     "CostTables",
     "Equilibrium",
     "Game",
@@ -67,19 +78,27 @@ __all__ = [
     "Outcome",
     "Pharmacy",
     "Poisson",
+    "Policy",
+    "Replay",
     "ResponseCurve",
+    "Restocking",
+    "Shelf",
     "Solution",
     "SubstitutionValue",
     "Table",
     "Uniform",
     "__version__",
     "analyze",
+    "best_level",
     "best_responses",
     "cost_tables",
     "evaluate",
     "joint_optimum",
     "load",
     "near_equilibria",
+    "optimal_policy",
+    "replay",
+    "restock",
     "solve",
     "solve_many",
     "substitution_value",

@@ -39,7 +39,7 @@ def listed(names: Iterable[object], most: int = 20) -> str:
 
 def counted(number: int, noun: str) -> str:
     """Return a number with its noun, in the plural unless the number is 1."""
-    return f"{number:,} {noun}" + "s" * (number != 1)
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+from shelfgame._errors import LimitError
 from shelfgame._game import Game
 from shelfgame._results import Equilibrium, Solution
 from shelfgame._solver.api import figures_at, solution_of
-from shelfgame._solver.exact import ExactCosts
+from shelfgame._solver.exact import QUICK_WORK, ExactCosts
 
 Pair = tuple[float, ...]
+
+_NO_JOINT = "Demand is too large or too spread out to find the joint optimum quickly."
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,15 +29,23 @@ class Choice:
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """A drug's orders. `suggested` is the index of the choice with the least total cost."""
+    """A drug's orders.
+
+    Attributes:
+        unit: How many of the records' units the solution's game counts as one. The other
+            figures are in the records' own.
+        suggested: The index of the choice with the least total cost.
+        joint: The orders and costs of the joint optimum, unless it is `blank` for a reason.
+    """
 
     solution: Solution
+    unit: int
     choices: tuple[Choice, ...]
     suggested: int
     old_stock_expiring: Pair
     orders_ignoring_neighbour: Pair
-    joint_orders: Pair
-    joint_costs: Pair
+    joint: tuple[Pair, Pair] | None
+    blank: dict[str, str]
 
     @property
     def best(self) -> Choice:
@@ -42,31 +53,42 @@ class Plan:
         return self.choices[self.suggested]
 
 
-def plan(game: Game) -> Plan:
-    """Solve a drug's game."""
-    costs = ExactCosts(game)
+def plan(game: Game, unit: int) -> Plan:
+    """Solve a drug's game within about a second, or raise LimitError."""
+
+    def in_units(amounts: Pair) -> Pair:
+        return tuple(amount * unit for amount in amounts)
+
+    costs = ExactCosts(game, work=QUICK_WORK)
     solution = solution_of(costs, "exact")
     # Customers are turned away first in, first out, however their cost is counted.
-    shelves = costs if game.shortage == "fifo" else ExactCosts(replace(game, shortage="fifo"))
+    shelves = costs
+    if game.shortage != "fifo":
+        shelves = ExactCosts(replace(game, shortage="fifo"), work=QUICK_WORK)
     alone = costs.order_alone(0), costs.order_alone(1)
     choices = tuple(
         Choice(
-            equilibrium,
-            tuple(shelves.chance_short(i, equilibrium.orders[i]) for i in (0, 1)),
-            tuple(costs.figures(i, alone[i], equilibrium.orders[1 - i])[0] for i in (0, 1)),
+            found
+            if unit == 1
+            else replace(
+                found,
+                orders=in_units(found.orders),
+                shortages=in_units(found.shortages),
+                outdates=in_units(found.outdates),
+            ),
+            tuple(shelves.chance_short(i, found.orders[i]) for i in (0, 1)),
+            tuple(costs.figures(i, alone[i], found.orders[1 - i])[0] for i in (0, 1)),
         )
-        for equilibrium in solution.equilibria
+        for found in solution.equilibria
     )
-    joint = costs.least_total(solution.cheapest[0].orders)
-    return Plan(
-        solution,
-        choices,
-        solution.equilibria.index(solution.cheapest[0]),
-        (_old_stock_expiring(shelves, 0), _old_stock_expiring(shelves, 1)),
-        alone,
-        joint,
-        figures_at(costs, joint)[0],
-    )
+    expiring = in_units((_old_stock_expiring(shelves, 0), _old_stock_expiring(shelves, 1)))
+    try:
+        orders = costs.least_total(solution.cheapest[0].orders)
+        joint, blank = (in_units(orders), figures_at(costs, orders)[0]), {}
+    except LimitError:
+        joint, blank = None, {"joint_optimum": _NO_JOINT}
+    suggested = solution.equilibria.index(solution.cheapest[0])
+    return Plan(solution, unit, choices, suggested, expiring, in_units(alone), joint, blank)
 
 
 def _old_stock_expiring(shelves: ExactCosts, i: int) -> float:
@@ -75,4 +97,4 @@ def _old_stock_expiring(shelves: ExactCosts, i: int) -> float:
     if not pharmacy.old_stock:
         return 0.0
     served = sum(demand.mean for demand in pharmacy.demand) - shelves.figures(i, 0, 0)[1]
-    return max(pharmacy.old_stock - served, 0.0)
+    return max(float(pharmacy.old_stock - served), 0.0)

@@ -11,7 +11,7 @@ import warnings
 
 import click
 
-from shelfgame._cli import analyze, policy, solve, study, sweep
+from shelfgame._cli import analyze, policy, restock, solve, study, sweep
 from shelfgame._cli.common import note
 from shelfgame._errors import InputError
 from shelfgame._kernel import PATH
@@ -19,7 +19,14 @@ from shelfgame._version import __version__
 
 
 @click.group(
-    commands=[solve.solve, policy.policy, study.study, sweep.sweep, analyze.analyze],
+    commands=[
+        solve.solve,
+        policy.policy,
+        study.study,
+        sweep.sweep,
+        analyze.analyze,
+        restock.restock,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(

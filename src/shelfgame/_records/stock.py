@@ -1,126 +1,197 @@
-"""The stock sheet: costs, old stock, pack size and cap, by drug or by drug and pharmacy."""
+"""The stock sheet: costs and other terms, by drug or by drug and pharmacy."""
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from typing import Any
 
+from shelfgame import _limits as limits
 from shelfgame._errors import InputError, listed, shown
-from shelfgame._records import columns
-from shelfgame._solver.columns import RANGES
+from shelfgame._records import lots as lot_columns
+from shelfgame._records.durations import MOST_PERIODS, UNIT, in_periods
+from shelfgame._records.history import History, Period
+from shelfgame._records.lots import Lots
+from shelfgame._records.matching import is_label, match_rows
 from shelfgame._tables import sheet as sheets
 from shelfgame._tables.numbers import read_numbers
-from shelfgame._tables.read import read_table
+from shelfgame._tables.read import read_table, reading
 from shelfgame._tables.sheet import Options, Sheet, key
 
-_NAMES = {
-    "shortage_cost": "(shortage|stockout)cost",
-    "outdate_cost": "(outdate|expiry|waste)cost",
+# Each term's usual headers, as keys. A duration's may end in its unit.
+_HEADERS = {
+    "shortage_cost": "(?:shortage|stockout)cost",
+    "outdate_cost": "(?:outdate|expiry|waste)cost",
+    "holding_cost": "(?:holding|carrying|storage)cost",
+    "service": "service(?:level|target)?",
     "old_stock": "oldstock",
     "pack_size": "packsize",
-    "max_order": "max(imum)?order|(order)?cap",
+    "max_order": "max(?:imum)?order|(?:order)?cap",
+    "shelf_life": f"shelflife(?:(?:in)?({UNIT})|periods)?",
+    "lead_time": f"leadtime(?:(?:in)?({UNIT})|periods)?",
 }
+_RANGES = {"old_stock": limits.UNITS, "pack_size": limits.PACK, "max_order": limits.UNITS}
+_AIMS = {"shortage_cost", "service"}
 
-Terms = dict[str, float | None]
-# Terms by drug and pharmacy; a pharmacy of None stands for both.
-Stock = dict[tuple[str, str | None], Terms]
+Terms = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Stock:
+    """The terms that were given, and what to tell the user about the sheet.
+
+    Attributes:
+        rows: Terms by drug and pharmacy; a pharmacy of None stands for all.
+        lots: The stock on hand that the sheet lists, if it was asked for.
+    """
+
+    fallback: Terms
+    rows: dict[tuple[str, str | None], Terms] = field(default_factory=dict)
+    unmatched: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    lots: Lots | None = None
+
+    def terms(self, drug: str, pharmacy: str) -> Terms:
+        """Return the pharmacy's own row, over the drug's row, over the fallback."""
+        terms = self.fallback
+        for row in filter(None, (self.rows.get((drug, None)), self.rows.get((drug, pharmacy)))):
+            outranked = _AIMS if _AIMS & row.keys() else ()
+            terms = {name: value for name, value in terms.items() if name not in outranked} | row
+        return terms
+
+
+def check_term(name: str, value: object, period: Period) -> Any:
+    """Return a term as a plain number, or refuse it."""
+    if name in MOST_PERIODS:
+        return in_periods(name, value, period)
+    number = _RANGES.get(name, limits.NON_NEGATIVE).check(name, value)
+    if name == "service" and not 0 < number < 1:
+        raise InputError(f"service must lie between 0 and 1, like 0.98, not {shown(value)}")
+    return number
+
+
+def check_terms(given: Mapping[str, object], period: Period) -> Terms:
+    """Return the terms of those arguments that are terms and have a value."""
+    named = {name: value for name, value in given.items() if name in _HEADERS and value is not None}
+    return {name: check_term(name, value, period) for name, value in named.items()}
 
 
 def read_stock(
     source: object,
-    drugs: Sequence[str],
-    pharmacies: Sequence[str],
-    drug_column: str | None,
+    history: History,
     options: Options,
-) -> tuple[Stock, list[str], list[str]]:
-    """Return a sheet's terms, the rows that match nothing, and notes."""
+    names: Collection[str],
+    fallback: Terms,
+    dates: str | None = None,
+) -> Stock:
+    """Read the named terms from a sheet, if there is one.
 
-    def recognise(name: str) -> int:
-        if re.fullmatch("|".join(_NAMES.values()), name):
-            return 10  # so that a worksheet of terms outranks one of records
-        return name == key(drug_column or "drug") or columns.is_usual(name, ["drug", "pharmacy"])
+    If "lots" is among the names, its stock on hand is read too, with dates in the format `dates`.
+    """
+    if source is None:
+        return Stock(fallback)
 
-    sheet = read_table(source, recognise, options)
-    headers = _term_columns(sheet)
-    drug_header, named_drugs = _best_labels(sheet, "drug", drugs, drug_column)
-    if drug_header is None:
+    def recognise(column_key: str) -> int:
+        is_term = any(re.fullmatch(pattern, column_key) for pattern in _HEADERS.values())
+        return 10 if is_term else is_label(column_key, history)  # terms outrank records
+
+    with reading(source, "stock sheet"):
+        sheet = read_table(source, recognise, options)
+        return replace(_stock_of(sheet, history, options, names, dates), fallback=fallback)
+
+
+def _stock_of(
+    sheet: Sheet, history: History, options: Options, wanted: Collection[str], dates: str | None
+) -> Stock:
+    names = [name for name in _HEADERS if name in wanted]
+    headers, on_hand = _term_columns(sheet, names), lot_columns.on_hand_column(sheet)
+    if not headers and not on_hand:
         found = listed(map(shown, sheet.frame.columns))
-        raise InputError(f"there is no column 'drug'; the columns are {found}")
-    pharmacy_header, named_pharmacies = _best_labels(sheet, "pharmacy", pharmacies, None)
-    if ignored := set(sheet.frame.columns) - {drug_header, pharmacy_header, *headers.values()}:
+        raise InputError(f"it needs at least one of {listed(names)}; the columns are {found}")
+    matches = match_rows(sheet, history)
+    used = {matches.drug_column, matches.pharmacy_column, *headers.values()}
+    lots, cautions = None, []
+    if on_hand and "lots" in wanted:
+        lots = lot_columns.lots_of(sheet, history, options, dates, on_hand)
+        used |= lots.columns
+    elif on_hand and "old_stock" in wanted and on_hand not in used:
+        cautions.append(
+            f"The stock sheet's {on_hand!r} is NOT counted: these orders allow only for old_stock, "
+            "which expires after one period. `shelfgame restock` counts the stock on the shelf."
+        )
+    if ignored := set(sheet.frame.columns) - used:
         sheet.notes.append(f"Columns not used: {listed(sorted(ignored))}.")
-    numbers = read_numbers(sheet, {h: name for name, h in headers.items()}, options.decimal)
-    cells = {h: (numbers[h].to_list(), sheet.frame[h].to_list()) for h in headers.values()}
+    rows = _merged(sheet, matches.rows, _cells(sheet, headers, options), headers, history.period)
+    notes = [f"Stock sheet: {note}" for note in sheet.notes]
+    return Stock({}, rows, matches.unmatched, notes, cautions, lots)
 
-    stock: Stock = {}
-    first_rows: dict[tuple[str, str | None], int] = {}
-    unmatched, problems = [], []
-    known, lookalikes = set(drugs), {_loosely(drug): drug for drug in drugs}
-    for index, (drug, pharmacy) in enumerate(zip(named_drugs, named_pharmacies, strict=True)):
-        if drug is None or drug not in known:
-            near = lookalikes.get(_loosely(drug or ""))
-            hint = f" (the records have {near!r})" if near else ""
-            unmatched.append(f"{sheet.place(index)}: no drug {drug or ''!r} in the window{hint}")
-            continue
-        if pharmacy is not None and pharmacy not in pharmacies:
-            unmatched.append(f"{sheet.place(index)}: pharmacy {pharmacy!r} is not in the game")
-            continue
+
+def _cells(sheet: Sheet, headers: dict[str, str], options: Options) -> dict[str, list[Any]]:
+    """Return each term's cells: numbers where they are, and with a header's unit, durations."""
+    numbers = read_numbers(sheet, {h: name for name, h in headers.items()}, options.decimal)
+    cells = {}
+    for name, header in headers.items():
+        match = re.fullmatch(_HEADERS[name], key(header))
+        unit = match[1] if match and match.lastindex else None
+        cells[name] = [
+            text if number is None else f"{number:g}{unit}" if unit else number
+            for number, text in zip(numbers[header], sheet.frame[header], strict=True)
+        ]
+    return cells
+
+
+def _merged(
+    sheet: Sheet,
+    owners: dict[int, tuple[str, str | None]],
+    cells: dict[str, list[Any]],
+    headers: dict[str, str],
+    period: Period,
+) -> dict[tuple[str, str | None], Terms]:
+    """Check each row's terms. Several rows may be lots of one drug, whose old stock adds up."""
+    rows: dict[tuple[str, str | None], Terms] = {}
+    first_rows: dict[object, int] = {}
+    problems, lots = [], lot_columns.lot_marks(sheet)
+    for index, owner in owners.items():
         terms: Terms = {}
         for name, header in headers.items():
-            number, cell = (values[index] for values in cells[header])
             try:
-                if name == "max_order" and number == math.inf:
+                if name == "max_order" and cells[name][index] == math.inf:
                     terms[name] = None
-                elif cell is not None:
-                    terms[name] = RANGES[name].check(name, cell if number is None else number)
+                elif cells[name][index] is not None:
+                    terms[name] = check_term(name, cells[name][index], period)
             except InputError as error:
                 problems.append((index, f"{sheet.place(index, header)}: {error}"))
-        first = first_rows.setdefault((drug, pharmacy), index)
-        if stock.setdefault((drug, pharmacy), terms) != terms or (
-            first != index and terms.get("old_stock")  # one lot listed twice, or two lots?
+        earlier, first = rows.setdefault(owner, {}), first_rows.setdefault(owner, index)
+        same_lot = first_rows.setdefault((owner, lots[index]), index) != index
+        if (same_lot and terms.get("old_stock")) or any(
+            earlier.get(name, value) != value
+            for name, value in terms.items()
+            if name != "old_stock"
         ):
             problems.append(
-                (index, f"{sheet.place(index)} repeats {drug!r} of {sheet.place(first)}")
+                (index, f"{sheet.place(index)} repeats {owner[0]!r} of {sheet.place(first)}")
             )
+        if "old_stock" in terms:
+            terms["old_stock"] += earlier.get("old_stock", 0)
+        earlier |= terms
     sheets.refuse(problems)
-    return stock, unmatched, [f"Stock sheet: {note}" for note in sheet.notes]
+    return rows
 
 
-def terms_for(stock: Stock, fallback: Mapping[str, float], drug: str, pharmacy: str) -> Terms:
-    """Return the pharmacy's own row, over the drug's row, over the fallback."""
-    return {**fallback, **stock.get((drug, None), {}), **stock.get((drug, pharmacy), {})}
-
-
-def _term_columns(sheet: Sheet) -> dict[str, str]:
+def _term_columns(sheet: Sheet, names: list[str]) -> dict[str, str]:
     headers: dict[str, str] = {}
     for header in sheet.frame.columns:
-        for name, pattern in _NAMES.items():
-            if re.fullmatch(pattern, key(header)) and headers.setdefault(name, header) != header:
+        for name in names:
+            fits = re.fullmatch(_HEADERS[name], key(header))
+            if fits and headers.setdefault(name, header) != header:
                 raise InputError(f"the columns {headers[name]!r} and {header!r} both set {name}")
-    missing = {key(name): name for name in _NAMES if name not in headers}
-    for header in set(sheet.frame.columns) - set(headers.values()):
-        for near in get_close_matches(key(header), missing, n=1, cutoff=0.8):
-            raise InputError(
-                f"column {header!r}: did you mean {missing[near]!r}? If not, rename it"
-            )
-    if not headers:
-        found = listed(map(shown, sheet.frame.columns))
-        raise InputError(f"it needs at least one of {listed(_NAMES)}; the columns are {found}")
-    return headers
-
-
-def _best_labels(
-    sheet: Sheet, role: str, wanted: Sequence[str], also: str | None
-) -> tuple[str | None, list[str | None]]:
-    """Of the columns that may hold a role's labels, return the one that matches most."""
-    best: tuple[int, str | None, list[str | None]] = -1, None, [None] * sheet.frame.height
+    missing = {key(name): name for name in names if name not in headers}
     for header in sheet.frame.columns:
-        if columns.is_usual(key(header), [role]) or (also and key(header) == key(also)):
-            labels, index = columns.read_labels(sheet, header)
-            if (matches := len(set(labels) & set(wanted))) > best[0]:
-                best = matches, header, [None if n is None else labels[n] for n in index]
-    return best[1], best[2]
-
-
-def _loosely(label: str) -> str:
-    return key(label).lstrip("0")
+        if not any(re.fullmatch(pattern, key(header)) for pattern in _HEADERS.values()):
+            for near in get_close_matches(key(header), missing, n=1, cutoff=0.8):
+                raise InputError(
+                    f"column {header!r}: did you mean {missing[near]!r}? If not, rename it"
+                )
+    return headers

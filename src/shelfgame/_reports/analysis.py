@@ -1,189 +1,181 @@
-"""An analysis as JSON, as a table of orders, and as text for a terminal."""
+"""The result of `analyze`."""
 
-import textwrap
-from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import polars as pl
 
-from shelfgame._advice.findings import LIMITS, Drug, Findings
+from shelfgame._advice.findings import Drug, Findings
+from shelfgame._errors import listed
+from shelfgame._forecast.steady import DISPERSION_LEVEL
 from shelfgame._layout import Layout
+from shelfgame._reports import analysis_data as data
+from shelfgame._reports import words
+from shelfgame._reports.charts import Chart, demand_chart
+from shelfgame._reports.report import Report
+from shelfgame._reports.words import MOST_SHOWN, amount, percent
+from shelfgame._results import Solution
 
-_MOST_SHOWN = 50
-
-
-def amount(value: float) -> str:
-    """Write money or units for a reader."""
-    return f"{value:,.2f}" if abs(value) < 1000 else f"{value:,.0f}"
-
-
-def percent(share: float) -> str:
-    """Write a chance, without rounding a small one to none or a large one to certainty."""
-    if 0 < share < 0.001 or 0.999 < share < 1:
-        return "<0.1%" if share < 0.5 else ">99.9%"
-    return f"{share:.1%}"
-
-
-def span(low: int, high: int) -> str:
-    """Write a range of units."""
-    return f"{low}-{high}" if high > low else str(low)
-
-
-def firmness_text(drug: Drug, i: int) -> str:
-    """Write how firm a pharmacy's order is."""
-    firm = drug.firmness
-    return f"{firm.same_order[i]:.0%} ({span(firm.low[i], firm.high[i])})" if firm else "-"
-
-
-def as_dict(findings: Findings) -> dict[str, Any]:
-    """Return everything, as JSON holds it."""
-    return {
-        "drugs": [_drug_dict(drug) for drug in findings.drugs],
-        "pharmacies": findings.pharmacies,
-        "rival_scale": findings.rival_scale,
-        "period": findings.period,
-        "from": findings.first.isoformat(),
-        "to": findings.last.isoformat(),
-        "rows": findings.rows,
-        "unreadable": findings.unreadable,
-        "unmatched_stock_rows": findings.unmatched_stock_rows,
-        "notes": [*findings.basis, *findings.cautions, *findings.notes],
-        "limits": list(LIMITS),
-    }
-
-
-def _drug_dict(drug: Drug) -> dict[str, Any]:
-    plan, game = drug.plan, drug.plan.solution.game
-    return {
-        "drug": drug.code,
-        "name": drug.name,
-        "periods": drug.history.shape[1],
-        "mean_demand": drug.mean,
-        "variance": drug.variance,
-        "dispersion_p_value": drug.dispersion_p_value,
-        "fit": [pharmacy.demand[0].kind for pharmacy in game.pharmacies],
-        "flags": [{"kind": kind, "text": text} for kind, text in drug.flags],
-        "at_stake": drug.at_stake,
-        "game": game.to_dict(),
-        "equilibria": [
-            choice.equilibrium.to_dict()
-            | {
-                "chance_of_running_out": list(choice.chance_of_running_out),
-                "costs_ignoring_neighbour": list(choice.costs_ignoring_neighbour),
-            }
-            for choice in plan.choices
-        ],
-        "suggested": plan.suggested,
-        "advice": drug.advice,
-        "old_stock_expiring": list(plan.old_stock_expiring),
-        "orders_ignoring_neighbour": list(plan.orders_ignoring_neighbour),
-        "joint_optimum": {"orders": list(plan.joint_orders), "costs": list(plan.joint_costs)},
-        "firmness": drug.firmness and {k: list(v) for k, v in asdict(drug.firmness).items()},
-        "history": drug.history.tolist(),
-    }
-
-
-_COLUMNS = {
-    "drug": pl.String,
-    "name": pl.String,
-    "pharmacy": pl.String,
-    "order": pl.Int64,
-    "equilibrium": pl.Int64,
-    "equilibria": pl.Int64,
-    "suggested": pl.Boolean,
-    "chance_of_running_out": pl.Float64,
-    "shortages": pl.Float64,
-    "outdates": pl.Float64,
-    "old_stock": pl.Int64,
-    "old_stock_expiring": pl.Float64,
-    "cost": pl.Float64,
-    "order_ignoring_neighbour": pl.Int64,
-    "cost_ignoring_neighbour": pl.Float64,
-    "joint_order": pl.Int64,
-    "joint_cost": pl.Float64,
-    "same_order_share": pl.Float64,
-    "order_low": pl.Int64,
-    "order_high": pl.Int64,
-    "mean_demand": pl.Float64,
-    "variance": pl.Float64,
-    "fit": pl.String,
-    "periods": pl.Int64,
-    "period": pl.String,
-    "shortage": pl.String,
-    "notes": pl.String,
+LIMITS = (
+    "Sales understate demand wherever a shelf was empty unrecorded, and may include the "
+    "neighbour's customers.",
+    "The model plans one order for two periods, with no second delivery, and takes the "
+    "pharmacies' demands to be independent. For regular orders, use `shelfgame restock`.",
+    "Each order is best if the neighbour also orders as shown. Costs count a pharmacy's own "
+    "customers who go without, and ordered units that expire; expiring old stock is shown "
+    "but not charged.",
+)
+_FITS = {
+    "auto": words.FORECAST,
+    "steady": "Demand is taken to be steady, as asked: negative binomial where it varies "
+    "significantly more than Poisson demand (index of dispersion, one-sided, "
+    f"{DISPERSION_LEVEL:.0%}), and otherwise Poisson.",
+    "poisson": "Demand is taken to be Poisson, as asked.",
+    "negative_binomial": "Demand is taken to be negative binomial, as asked, except where it "
+    "varies no more than Poisson demand.",
+    "empirical": "Demand follows the observed frequencies, as asked.",
+}
+_SHORTAGES = {
+    "fifo": "Shortage is fifo: it counts the customers really turned away, since old stock "
+    "cannot serve period 2.",
+    "pooled": "Shortage is pooled, as asked: expired old stock still counts as cover, so orders "
+    "are too low where old stock is large.",
 }
 
 
-def as_frame(findings: Findings) -> pl.DataFrame:
-    """Return one row for each drug, equilibrium and pharmacy."""
-    rows = []
-    for drug in findings.drugs:
-        plan, game, firm = drug.plan, drug.plan.solution.game, drug.firmness
-        notes = " ".join([text for _, text in drug.flags] + [drug.advice or ""]).strip() or None
-        for n, choice in enumerate(plan.choices):
-            outcome, suggested = choice.equilibrium, n == plan.suggested
-            for i, pharmacy in enumerate(game.pharmacies):
-                rows.append((
-                    drug.code, drug.name, pharmacy.name, outcome.orders[i],
-                    n + 1, len(plan.choices), suggested,
-                    choice.chance_of_running_out[i], outcome.shortages[i], outcome.outdates[i],
-                    pharmacy.old_stock, plan.old_stock_expiring[i], outcome.costs[i],
-                    plan.orders_ignoring_neighbour[i], choice.costs_ignoring_neighbour[i],
-                    plan.joint_orders[i], plan.joint_costs[i],
-                    *((firm.same_order[i], firm.low[i], firm.high[i]) if firm and suggested
-                      else [None] * 3),
-                    drug.mean[i], drug.variance[i], pharmacy.demand[0].kind,
-                    findings.periods, findings.period, game.shortage, notes,
-                ))  # fmt: skip
-    return pl.DataFrame(rows, schema=_COLUMNS, orient="row")
+class Analysis(Report):
+    """An order for every drug, most money at stake first. `analyze` makes one."""
 
+    _template = "analysis.html"
 
-def as_layout(findings: Findings) -> Layout:
-    """Return the suggested orders of the drugs with most at stake."""
-    rows, remarks = [], []
-    for drug in findings.drugs[:_MOST_SHOWN]:
-        plan, best = drug.plan, drug.plan.best
-        for i, name in enumerate(findings.pharmacies):
-            figures = (
-                best.equilibrium.shortages[i],
-                best.equilibrium.outdates[i] + plan.old_stock_expiring[i],
-                best.equilibrium.costs[i],
-                best.costs_ignoring_neighbour[i],
-                plan.joint_costs[i],
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {len(self._findings.drugs):,} drugs at {self._findings.pharmacies}>"
+
+    @property
+    def solutions(self) -> dict[str, Solution]:
+        """Each drug's solution, which holds its game. A drug with no order has none."""
+        return {drug.code: drug.plan.solution for drug in self._findings.drugs if drug.plan}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return everything, as `shelfgame analyze --json` prints it."""
+        findings = self._findings
+        return {
+            "drugs": [data.drug_dict(findings, drug) for drug in findings.drugs],
+            "pharmacies": findings.pharmacies,
+            "rival_scale": findings.question.rival_scale,
+            **words.reading_dict(findings.history),
+            "unmatched_stock_rows": findings.stock.unmatched,
+            "notes": [*self._basis(), *self._cautions(), *self._notes()],
+            "limits": list(LIMITS),
+        }
+
+    def to_frame(self) -> pl.DataFrame:
+        """Return a Polars frame with one row for each drug, equilibrium and pharmacy."""
+        return data.as_frame(self._findings)
+
+    def _basis(self) -> list[str]:
+        history, question = self._findings.history, self._findings.question
+        lines = [
+            f"{words.window_of(history)} A period is half the usable shelf life, and an order "
+            "covers two.",
+            words.rows_of(history),
+            words.OWN_UNIT,
+            _FITS[question.fit],
+            _SHORTAGES[question.rules["shortage"]],
+            f"Of the customers who find a shelf empty, {100 * question.rules['substitution']:g}% "
+            "try the other pharmacy.",
+        ]
+        if question.bootstrap:
+            draws = "levels of demand, drawn within the forecast's doubt"
+            lines.append(
+                f"Firmness is the share of {question.bootstrap:,} "
+                f"{draws if question.fit == 'auto' else 'resamples of the history'} (seed "
+                f"{question.seed}) that give the same order, with the range of the middle 90%."
             )
-            order = f"{best.equilibrium.orders[i]}" + "*" * bool(drug.advice)
-            chance = percent(best.chance_of_running_out[i])
-            firm = [firmness_text(drug, i)] * bool(findings.bootstrap)
-            rows.append([drug.code * (i == 0), name, order, chance, *map(amount, figures), *firm])
-        texts = [text for _, text in drug.flags] + [f"* {drug.advice}"] * bool(drug.advice)
-        remarks += [f"{drug.code}: {' '.join(texts)}"] * bool(texts)
-    header = [
-        "drug",
-        "pharmacy",
-        "order",
-        "runs out",
-        "short",
-        "expire",
-        "cost",
-        "alone",
-        "jointly",
-    ]
-    below = [
-        "short, expire: expected units, old stock included. alone: the cost if it ignores its "
-        "neighbour. jointly: its cost if both order for the least total.",
-        *[f"The first {_MOST_SHOWN} of {len(findings.drugs):,} drugs are shown; -o writes all."]
-        * (len(findings.drugs) > _MOST_SHOWN),
-        "",
-        *remarks,
-        *[""] * bool(remarks),
-        *LIMITS,
-    ]
-    above = [*findings.basis, *findings.cautions]
-    header += ["firmness"] * bool(findings.bootstrap)
-    return Layout(_wrapped(above), header, rows, _wrapped(below), left=(0, 1))
+        return lines
+
+    def _cautions(self) -> list[str]:
+        findings, lines = self._findings, []
+        if (scale := findings.question.rival_scale) is not None:
+            lines.append(
+                f"The neighbour is assumed, not observed: it has {scale:g} times the demand, and "
+                "the same costs, stock, packs and caps."
+            )
+        if blank := [drug.code for drug in findings.drugs if drug.plan is None]:
+            lines.append(f"No order could be worked out for {listed(blank, 8)}; each says why.")
+        lines += words.cautions_of(findings.history) + findings.stock.cautions
+        return lines + words.unmatched_of("Stock sheet", findings.stock.unmatched)
+
+    def _notes(self) -> list[str]:
+        return self._findings.history.account.notes + self._findings.stock.notes
+
+    def _page(self) -> dict[str, Any]:
+        return {
+            "findings": self._findings,
+            "limits": LIMITS,
+            "chart": self._chart,
+            "tags": self._tags,
+            "firmness": _firmness,
+            "advice_on": data.advice_on,
+            "remarks_on": data.remarks_on,
+        }
+
+    def _tags(self, drug: Drug) -> list[str]:
+        """Name each flag, with its pharmacy where there are two."""
+        sites, flags = self._findings.history.sites, self._findings.coming.flags[drug.index]
+        places = {flag: f" at {s}" for s, own in zip(sites, flags, strict=True) for flag in own}
+        return [words.tag(*flag) + places.get(flag, "") * (len(sites) > 1) for flag in drug.flags]
+
+    def _chart(self, drug: Drug, i: int) -> Chart:
+        history, coming, at = self._findings.history, self._findings.coming, (drug.index, i)
+        ahead = np.array([coming.mean[at], coming.low[at], coming.high[at]])
+        return demand_chart(history.counts[at], history.known[at], coming.track[at], ahead)
+
+    def _layout(self) -> Layout:
+        findings, rows, remarks = self._findings, [], []
+        header = ["drug", "pharmacy", "order", "runs out", "forecast", "short", "expire", "cost"]
+        header += ["alone", "jointly"] + ["firmness"] * bool(findings.question.bootstrap)
+        for drug in findings.drugs[:MOST_SHOWN]:
+            advice = data.advice_on(drug.plan)
+            for i, name in enumerate(findings.pharmacies):
+                cells = [drug.code * (i == 0), name, *_cells(drug, i, bool(advice))]
+                rows.append((cells + ["-"] * len(header))[: len(header)])
+            texts = data.remarks_on(drug) + [f"* {advice}"] * bool(advice)
+            remarks += [f"{drug.code}: {' '.join(texts)}"] * bool(texts)
+        below = [
+            "forecast, short, expire: expected units in the two periods, old stock included. "
+            "alone: the cost if it ignores its neighbour. jointly: its cost if both order for "
+            "the least total.",
+            *[f"The first {MOST_SHOWN} of {len(findings.drugs):,} drugs are shown; -o writes all."]
+            * (len(findings.drugs) > MOST_SHOWN),
+            "",
+            *remarks,
+            *[""] * bool(remarks),
+            *LIMITS,
+        ]
+        above = words.wrapped([*self._basis(), *self._cautions()])
+        return Layout(above, header, rows, words.wrapped(below), left=(0, 1))
 
 
-def _wrapped(paragraphs: list[str]) -> list[str]:
-    return [
-        line for p in paragraphs for line in textwrap.wrap(p, 98, subsequent_indent="  ") or [""]
-    ]
+def _cells(drug: Drug, i: int, starred: bool) -> list[str]:
+    if (plan := drug.plan) is None:
+        return []
+    best, outcome = plan.best, plan.best.equilibrium
+    figures = (
+        sum(demand.mean for demand in plan.solution.game.pharmacies[i].demand) * plan.unit,
+        outcome.shortages[i],
+        outcome.outdates[i] + plan.old_stock_expiring[i],
+        outcome.costs[i],
+        best.costs_ignoring_neighbour[i],
+        plan.joint[1][i] if plan.joint else None,
+    )
+    order, chance = f"{outcome.orders[i]}" + "*" * starred, percent(best.chance_of_running_out[i])
+    return [order, chance, *map(amount, figures), _firmness(drug, i)]
+
+
+def _firmness(drug: Drug, i: int) -> str:
+    firm = drug.firmness
+    return f"{firm.same_order[i]:.0%} ({words.span(firm.low[i], firm.high[i])})" if firm else "-"

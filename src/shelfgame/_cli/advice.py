@@ -1,0 +1,58 @@
+"""What the commands that advise on orders share: flags for terms and output, and the printing."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from shelfgame._cli.common import PATH, json_option, note, print_json, progress
+
+if TYPE_CHECKING:
+    from shelfgame._reports.report import Report
+
+_Command = TypeVar("_Command", bound=Callable[..., None])
+
+_OPTIONS = [
+    click.option("--stock", type=PATH, help="A sheet of terms by drug; flags are its fallback."),
+    click.option("--stock-sheet", metavar="NAME", help="The worksheet to read from --stock."),
+    click.option("--shortage-cost", type=float, help="The cost of each unit short."),
+    click.option("--outdate-cost", type=float, help="The cost of each unit that expires."),
+    click.option("--pack-size", type=int, default=1, help="Orders are multiples of this."),
+    click.option("--max-order", type=int, help="The most that may be ordered."),
+    json_option,
+    click.option(
+        "--output", "-o", type=PATH, help="Write .html, .xlsx, .csv, .tsv, .parquet or .json."
+    ),
+]
+
+
+def advice_options(command: _Command) -> _Command:
+    """Add the flags for the stock sheet, the usual terms, and the output."""
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def advise(
+    call: Callable[..., "Report"], label: str, json: bool, output: Path | None, **arguments: Any
+) -> None:
+    """Make a report, and print or write it."""
+    from shelfgame._files.output import check_target
+    from shelfgame._reports.report import SUFFIXES
+
+    if output:
+        inputs = *arguments["records"], arguments["stock"], arguments.get("lots")
+        check_target(output, SUFFIXES, *inputs)
+    with progress(label) as advance:
+        report = call(**arguments, progress=advance)
+    for text in report._notes():
+        note(text)
+    if output:
+        report.write(output)
+        for text in [*report._basis(), *report._cautions(), f"Wrote {output}."]:
+            note(text)
+    if json:
+        print_json(report.to_dict())
+    elif not output:
+        print(report)

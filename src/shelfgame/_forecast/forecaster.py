@@ -1,0 +1,163 @@
+"""The forecast as a filter: it takes in one period at a time, so it cannot see its future.
+
+Every series is followed twice, as it is and with a season taken out. The second counts once it
+has clearly foretold the series better. The file's lessons then correct the guess.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from shelfgame._forecast.arrays import Floats, pooled, ratio
+from shelfgame._forecast.lessons import Guess, Lesson
+from shelfgame._forecast.levels import Estimate, Levels
+from shelfgame._forecast.outlook import Outlook, prior_for, traits_of
+from shelfgame._forecast.sales import Sales
+from shelfgame._forecast.seasons import Pattern, Seasons, cycle_of, phase
+
+_HORIZONS = 2, 4, 8, 16, 32, 64  # a lesson is learnt for each, starting from the one before
+_MOST_TEACHERS = 1000  # series that teach in one period; with more, they take turns
+_PROOF = 3  # the log of the odds at which a season counts
+_KEEP_MISSES = 0.99
+
+
+class _Promise(NamedTuple):
+    """A guess whose outcome is not in yet, and the running totals when it was made."""
+
+    due: int
+    horizon: int
+    series: Floats
+    guess: Guess
+    totals: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    """All that is remembered after `periods` periods of so many `days`.
+
+    Attributes:
+        misses: Deviances without and with the season, and how many periods they cover.
+        totals: The units, and the known periods, so far.
+    """
+
+    days: float
+    periods: int
+    sales: Sales
+    plain: Levels
+    adjusted: Levels
+    seasons: Seasons
+    misses: Floats
+    totals: Floats
+    lessons: dict[int, Lesson | None]
+    promises: tuple[_Promise, ...] = ()
+
+    @classmethod
+    def start(cls, series: int, days: float, reach: int = 2) -> "Forecaster":
+        """Return a forecaster with no past, which will be asked up to `reach` periods ahead."""
+        levels, seasons = Levels.start(series), Seasons.start(series, cycle_of(days))
+        lessons = dict.fromkeys(h for h in _HORIZONS if h < 2 * max(reach, 2))
+        sums = np.zeros((3, series)), np.zeros((2, series))
+        return cls(days, 0, Sales.start(series), levels, levels, seasons, *sums, lessons)
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        """The demand to come."""
+        return Outlook(
+            self._estimate,
+            self.sales,
+            self._seasonal,
+            np.where(self._seasonal, self._pattern.blend, 1),
+            np.array(self._coefficients[1:]) @ self._traits,
+            np.zeros(len(self._seasonal), bool),
+            tuple(self.lessons),
+            (self.periods, self.seasons.cycle),
+        ).with_stops(self.days)
+
+    def after(self, sold: Floats, seen: Floats) -> "Forecaster":
+        """Take in each series' units in one more period, and the known share of that period."""
+        seen = seen.astype(float)
+        begun, (plain, adjusted), pattern = self.sales.begun, self._both, self._pattern
+        season, flat = pattern.blend[phase(self.periods, self.seasons.cycle)], np.ones(len(sold))
+        expected = np.array([plain.level, adjusted.level * season]) * seen
+        deviances = 2 * (sold * np.log(ratio(sold, expected)) - sold + expected)
+        sales = self.sales.after(sold, seen, np.where(self._seasonal, season, 1))
+        seasons = self.seasons.after(pattern, self.periods, sold, seen, sales.begun, adjusted)
+        totals = self.totals + np.array([sold, seen])
+        promises = (*self.promises, *self._new_promises())
+        return replace(
+            self,
+            periods=self.periods + 1,
+            sales=sales,
+            plain=self.plain.after(plain, sold, seen, flat, begun),
+            adjusted=self.adjusted.after(adjusted, sold, seen, season, begun).begun_anew(
+                seasons.ready & ~self.seasons.ready
+            ),
+            seasons=seasons,
+            misses=self.misses * _KEEP_MISSES + self.seasons.ready * np.array([*deviances, seen]),
+            totals=totals,
+            lessons=self.lessons
+            | {p.horizon: self._learnt(p, totals) for p in promises if p.due == self.periods},
+            promises=tuple(p for p in promises if p.due > self.periods),
+        )
+
+    @cached_property
+    def _pattern(self) -> Pattern:
+        return self.seasons.pattern()
+
+    @cached_property
+    def _both(self) -> tuple[Estimate, Estimate]:
+        return self.plain.estimate(self.sales.launched), self.adjusted.estimate(self.sales.launched)
+
+    @cached_property
+    def _seasonal(self) -> Floats:
+        """Tell which series have proved a season. The file's others lower or raise the bar."""
+        without, with_season, tried = self.misses
+        evidence = tried / 2 * np.log(ratio(without + tried / 4, with_season + tried / 4))
+        peers = np.clip(pooled(evidence, tried), -2, 4)
+        return np.asarray((evidence + peers > _PROOF) & (tried > 2.5))
+
+    @cached_property
+    def _estimate(self) -> Estimate:
+        return Estimate(*(np.where(self._seasonal, b, a) for a, b in zip(*self._both, strict=True)))
+
+    @cached_property
+    def _traits(self) -> Floats:
+        return traits_of(self._estimate, self.sales)
+
+    @cached_property
+    def _coefficients(self) -> list[Floats]:
+        """The prior, and then each horizon's coefficients."""
+        chain = [prior_for(self._traits)]
+        for lesson in self.lessons.values():
+            chain.append(lesson.proven(chain[-1]) if lesson else chain[-1])
+        return chain
+
+    def _new_promises(self) -> list[_Promise]:
+        series = np.flatnonzero(self.sales.begun)
+        turns = len(series) // _MOST_TEACHERS + 1
+        promises = []
+        for horizon in self.lessons:
+            turn, late = divmod(self.periods, _apart(horizon))
+            if not late and len(some := series[turn % turns :: turns]):
+                (mean,), (excess,) = self.outlook.of(some).first_guess(np.array([horizon]))
+                guess, due = Guess(mean, excess, self._traits[:, some]), self.periods + horizon - 1
+                promises.append(_Promise(due, horizon, some, guess, self.totals[:, some]))
+        return promises
+
+    def _learnt(self, promise: _Promise, totals: Floats) -> Lesson | None:
+        horizon, (mean, excess, traits) = promise.horizon, promise.guess
+        came, seen = totals[:, promise.series] - promise.totals
+        lesson, known = self.lessons[horizon], seen > 0.75 * horizon
+        if not known.any():
+            return lesson
+        guess = Guess((mean * seen / horizon)[known], excess[known], traits[:, known])
+        prior = self._coefficients[list(self.lessons).index(horizon)]
+        lesson = lesson or Lesson.start(len(traits))
+        return lesson.after(prior, guess, came[known], horizon, _apart(horizon))
+
+
+def _apart(horizon: int) -> int:
+    """Return how many periods lie between guesses that are checked, for a horizon."""
+    return max(horizon // 4, 1)

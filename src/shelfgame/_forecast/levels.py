@@ -1,0 +1,131 @@
+"""The level of demand, followed with several memories at once.
+
+Each memory is a weighted mean in which a period's weight halves every so many periods. The
+memories are blended by how well each has foretold the series itself, and the file's other
+series. Arrays have the series on their last axis, and are replaced, never changed in place.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shelfgame._forecast.arrays import TINY, Floats, pooled, ratio
+
+HALF_LIVES = np.array([0.5, 1, 2, 4, 8, 16, np.inf])
+
+_KEEP = 0.5 ** (1 / HALF_LIVES[:, None])
+# Before any evidence, steady demand has a chance of about 70%.
+_PRIOR = np.log(np.where(np.isinf(HALF_LIVES), 15, 1))[:, None]
+_TEMPER = 0.6  # evidence counts for less than its likelihood, since no memory is the truth
+_KEEP_SCORE = 0.98
+_KEEP_ERRORS = np.array([[0.97], [0.8]])  # for the usual dispersion, and for the recent one
+_YOUNG = 3  # errors, below which a dispersion is little more than a guess
+_SURPRISE = 4  # an error of more standard deviations is a step, and counts as no larger
+
+
+class Estimate(NamedTuple):
+    """Where each series stands, with any season taken out.
+
+    Attributes:
+        level: The blend of the `memories`, in units a period.
+        gain: The weight that the blend gives to the newest period.
+        dispersion: The variance of its errors over the mean: as a rule, and of late.
+        errors: How many errors that rests on.
+    """
+
+    level: Floats
+    memories: Floats
+    gain: Floats
+    dispersion: Floats
+    errors: Floats
+
+
+class Levels(NamedTuple):
+    """The weighted sums behind every memory, and their record as forecasts.
+
+    Attributes:
+        scores: Each memory's log-likelihood.
+        squares, sizes: Sums of squared errors and of demands, whose ratio is the dispersion.
+    """
+
+    units: Floats
+    periods: Floats
+    periods_before: Floats  # those before the first sale
+    scores: Floats
+    squares: Floats
+    sizes: Floats
+    errors: Floats
+
+    @classmethod
+    def start(cls, series: int) -> "Levels":
+        """Return the levels of series that have no past."""
+        each, two = np.zeros((len(HALF_LIVES), series)), np.zeros((2, series))
+        return cls(each, each, each, each, two, two, np.zeros(series))
+
+    def estimate(self, launched: Floats) -> Estimate:
+        """Blend the memories. The periods before a first sale count unless it was a launch."""
+        periods = self.periods + (1 - launched) * self.periods_before
+        memories = _means(self.units, periods)
+        peers = pooled(self.scores, self.errors)
+        evidence = _PRIOR + _TEMPER * (self.scores + peers)
+        weights = np.exp(evidence - evidence.max(0))
+        weights /= weights.sum(0)
+        return Estimate(
+            (weights * memories).sum(0),
+            memories,
+            (weights / np.maximum(periods, 1)).sum(0),
+            np.maximum(ratio(self.squares, self.sizes), 1),
+            self.errors,
+        )
+
+    def after(
+        self, estimate: Estimate, sold: Floats, seen: Floats, season: Floats, begun: Floats
+    ) -> "Levels":
+        """Take in a period. `seen` is its known share, and `begun` is 1 after a first sale."""
+        exposure, tested = seen * season, seen * begun
+        # Missing a launch is no sign of noise, nor of a short memory.
+        expected, tried = estimate.level * exposure, _means(self.units, self.periods) * exposure
+        miss = abs(sold - expected)
+        miss = np.where(self.errors < _YOUNG, np.minimum(miss, abs(sold - tried[-1])), miss)
+        square = miss**2 / (1 + estimate.gain)
+        most = _SURPRISE**2 * estimate.dispersion[0] * (expected + sold) / 2
+        square = np.where(self.errors < _YOUNG, square, np.minimum(square, most))
+        squares = _faded(self.squares, _KEEP_ERRORS, seen) + square * begun
+        sizes = _faded(self.sizes, _KEEP_ERRORS, seen) + (expected + sold) / 2 * begun
+        # Poisson's log-likelihood over the dispersion, which suits counts and volumes alike.
+        score = (sold * np.log(tried + TINY) - tried) / np.maximum(ratio(squares[0], sizes[0]), 1)
+        selling = np.maximum(begun, sold > 0)
+        return Levels(
+            _faded(self.units, _KEEP, seen) + sold,
+            _faded(self.periods, _KEEP, seen) + exposure * selling,
+            _faded(self.periods_before, _KEEP, seen) + exposure * (1 - selling),
+            _faded(self.scores, _KEEP_SCORE, seen) + (score - score.max(0)) * begun,
+            squares,
+            sizes,
+            self.errors + tested,
+        )
+
+    def begun_anew(self, which: Floats) -> "Levels":
+        """Set all memories of some series to their long-run level, and forget their record."""
+        if not which.any():
+            return self
+        kept = ~which
+        return self._replace(
+            units=np.where(
+                which, self.periods * ratio(self.units[-1], self.periods[-1]), self.units
+            ),
+            scores=self.scores * kept,
+            squares=self.squares * kept,
+            sizes=self.sizes * kept,
+            errors=self.errors * kept,
+        )
+
+
+def _means(units: Floats, periods: Floats) -> Floats:
+    means = units / (periods + TINY)
+    return np.asarray(means + 0.02 * (means[-1] - means))  # none is sure that sales are over
+
+
+def _faded(sums: Floats, keep: Floats | float, seen: Floats) -> Floats:
+    """Let a period pass. Time stands still while demand is unknown."""
+    return sums * (keep if seen.all() else np.where(seen > 0, keep, 1))

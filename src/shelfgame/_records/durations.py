@@ -1,0 +1,55 @@
+"""Shelf lives and lead times in whole periods, and the periods that follow a history."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shelfgame._errors import InputError, LimitError, shown
+from shelfgame._limits import Range
+from shelfgame._records.history import History, Period
+
+MOST_PERIODS = {"shelf_life": 4000, "lead_time": 400}
+
+_DAYS = {"d": 1, "w": 7, "m": 365.25 / 12, "y": 365.25}
+UNIT = r"d(?:ays?)?|w(?:ks?|eeks?)?|m(?:os?|ths?|onths?)?|y(?:rs?|ears?)?"
+
+
+def in_periods(name: str, value: object, period: Period) -> int:
+    """Read whole periods, or a duration like 18m. A life is rounded down, and a wait up."""
+    text = value.strip().lower() if isinstance(value, str) else None
+    if text is None or re.fullmatch(r"\d{1,9}(\.0*)?", text):
+        periods = int(Range(0, whole=True).check(name, value if text is None else float(text)))
+    elif match := re.fullmatch(rf"(\d{{1,9}}(?:[.,]\d\d?)?) ?({UNIT})\.?", text):
+        exact = float(match[1].replace(",", ".")) * _DAYS[match[2][0]] / period.days
+        # Months differ in length: 30 days and 31 are both a month.
+        slack = 0.02 * exact if period.months and match[2][0] in "dw" else 1e-9
+        if abs(exact - round(exact)) <= slack:
+            periods = round(exact)
+        else:
+            periods = math.floor(exact) if name == "shelf_life" else math.ceil(exact)
+    else:
+        raise InputError(
+            f"{name} must be whole periods, or a duration like 5d, 3w, 18m or 2y, "
+            f"not {shown(value)}"
+        )
+    if periods > MOST_PERIODS[name]:
+        raise LimitError(
+            f"{name} is {periods:,} periods of {period}, past the limit of "
+            f"{MOST_PERIODS[name]:,}; choose a longer --period"
+        )
+    return periods
+
+
+def edges_ahead(history: History, periods: int) -> NDArray[Any]:
+    """Return the first day of each of the coming periods, and the day after the last."""
+    first, now = history.edges[0], history.edges[-1]
+    steps = np.arange(periods + 1) * history.period.length
+    if not history.period.months:
+        return np.asarray(now + steps.astype("m8[D]"))
+    months = now.astype("M8[M]") + steps.astype("m8[M]")
+    last_days = (months + np.timedelta64(1, "M")).astype("M8[D]") - np.timedelta64(1, "D")
+    same_days = months.astype("M8[D]") + (first - first.astype("M8[M]"))
+    return np.asarray(np.minimum(same_days, last_days))
