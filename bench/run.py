@@ -14,9 +14,12 @@ for _name in "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS":
 
 
 def main() -> int:
-    import bench_files
+    import bench_markets
+    import bench_policy
     import bench_published
+    import bench_records
     import bench_solver
+    import bench_sweeps
     from measure import Report
 
     parts = {
@@ -24,8 +27,11 @@ def main() -> int:
         "published": bench_published.published,
         "study": bench_solver.studies,
         "batch": bench_solver.batches,
-        "sweep": bench_files.sweeps,
-        "drugs": bench_files.drugs,
+        "sweep": bench_sweeps.sweeps,
+        "drugs": bench_records.drugs,
+        "restock": bench_records.restocking,
+        "policy": bench_policy.policies,
+        "markets": bench_markets.markets,
     }
     if set(sys.argv[1:]) - set(parts):
         sys.exit(f"{__doc__}\nThe parts are {', '.join(parts)}.")

@@ -24,7 +24,7 @@ def orders_of(replay, periods):
 
 
 def run_shelf(demand, order, life, lead, start):
-    """Yield each period's lots, as [arrival, last period, units], and its shortage, waste, stock."""
+    """Yield each period's lots, as [arrival, last period, units], and what it was charged for."""
     lots = []
     for t in range(start, len(demand)):
         before = [list(lot) for lot in lots if lot[2]]
@@ -51,7 +51,9 @@ def test_cutting_later_records_changes_no_earlier_order():
     whole = sg.replay(records, **options).to_frame().select("drug", "period", "order")
     for cut in 14, 20, 21:
         part = sg.replay(records.filter(pl.col("date") < month(cut)), **options).to_frame()
-        earlier = whole.filter(pl.col("period") < month(cut), pl.col("drug").is_in(set(part["drug"])))
+        earlier = whole.filter(
+            pl.col("period") < month(cut), pl.col("drug").is_in(set(part["drug"]))
+        )
         assert part.select(whole.columns).equals(earlier)
 
 
@@ -91,9 +93,14 @@ def test_both_rules_costs_are_those_of_a_plain_shelf():
     found, orders = replay.to_dict(), orders_of(replay, 18)
 
     def thumb(k, sales):
-        return lambda t, lots: max(np.ceil(k * sum(sales[t - 3 : t]) / 3) - sum(x[2] for x in lots), 0)
+        return lambda t, lots: max(
+            np.ceil(k * sum(sales[t - 3 : t]) / 3) - sum(x[2] for x in lots), 0
+        )
 
-    ours = (cost_of(d, lambda t, _, o=o: o[t - 12], 4, 1, 12) for d, o in zip(demand, orders, strict=True))
+    ours = (
+        cost_of(d, lambda t, _, o=o: o[t - 12], 4, 1, 12)
+        for d, o in zip(demand, orders, strict=True)
+    )
     assert found["restock"]["cost"] == pytest.approx(sum(ours))
     costs = {k: sum(cost_of(d, thumb(k, d), 4, 1, 12) for d in demand) for k in (1, 2, 2.5, 3, 4)}
     best = found["rule_of_thumb"]
@@ -107,9 +114,13 @@ def test_it_says_when_the_rule_of_thumb_wins():
     assert str(replay).startswith("The rule of thumb wins here")
 
 
-@pytest.mark.parametrize(("life", "means"), [(2, (0.5, 2, 8)), (5, (0.3, 1, 3)), (18, (0.2, 0.5))])
+@pytest.mark.parametrize(
+    ("life", "means"), [(2, (0.5, 2, 8)), (5, (0.3, 1, 3)), (18, (0.2, 0.5, 1))]
+)
 def test_steady_demand_costs_little_more_than_the_optimum(life, means):
-    demand = np.random.default_rng(life).poisson(np.repeat(means, 40)[:, None], (40 * len(means), 150))
+    demand = np.random.default_rng(life).poisson(
+        np.repeat(means, 40)[:, None], (40 * len(means), 150)
+    )
     replay = sg.replay(monthly(demand), period="month", shelf_life=life, warm_up=100, **COSTS)
     least = 0
     for mean, rows in zip(means, np.split(demand, len(means)), strict=True):

@@ -88,7 +88,9 @@ def test_an_export_as_it_is_saved(file):
 
 
 def test_chances_and_expiry_agree_with_simulation(lots):
-    records = monthly([np.random.default_rng(0).permutation(stats.poisson(10).ppf(np.arange(0.5, 120) / 120))])
+    records = monthly(
+        [np.random.default_rng(0).permutation(stats.poisson(10).ppf(np.arange(0.5, 120) / 120))]
+    )
     records = records.with_columns(drug=pl.lit("Veltrazine"))
     given = lots("12,2025-01", "9,2025-02", "14,2025-04")
     found = line(records, lots=given, lead_time=3, shortage_cost=2)
@@ -102,7 +104,9 @@ def test_chances_and_expiry_agree_with_simulation(lots):
             demand -= sold
         expired.append(left[:, period].mean())
         short.append((demand > 0).mean())
-    assert [lot["expiring"] for lot in found["lots"]] == pytest.approx(expired[:2] + expired[3:], abs=0.25)
+    assert [lot["expiring"] for lot in found["lots"]] == pytest.approx(
+        expired[:2] + expired[3:], abs=0.25
+    )
     assert found["chance_of_running_out"] == pytest.approx(short[3], abs=0.025)
     assert found["chance_before_arrival"] == pytest.approx(short[2], abs=0.04)
 
@@ -119,7 +123,9 @@ def test_a_service_level_needs_no_costs(pack):
 def test_the_exact_policy_serves_short_lives():
     records = monthly([[2, 1, 3, 0, 2, 4, 2, 1, 3, 2] * 10])
     found = line(records, shelf_life=2)
-    shelf = sg.Shelf(sg.Poisson(2), **{k: v for k, v in TERMS.items() if k != "period"} | {"shelf_life": 2})
+    shelf = sg.Shelf(
+        sg.Poisson(2), **{k: v for k, v in TERMS.items() if k != "period"} | {"shelf_life": 2}
+    )
     assert (found["method"], found["order"]) == ("policy", sg.optimal_policy(shelf).order([0]))
     assert line(records)["method"] == "level"
 
@@ -207,7 +213,9 @@ def test_names_stay_text_in_every_output(cli, file, tmp_path):
 
 
 def test_the_example(cli):
-    found = json.loads(cli("restock", *EXAMPLE, "--lots", EXAMPLES / "synthetic-lots.csv", "--json").out)
+    found = json.loads(
+        cli("restock", *EXAMPLE, "--lots", EXAMPLES / "synthetic-lots.csv", "--json").out
+    )
     stopped = next(drug for drug in found["drugs"] if drug["drug"] == "1050")
     assert (stopped["order"], stopped["expiring"], stopped["at_stake"]) == (0, 26, 26 * 8)
     assert "needs --replay" in cli("restock", *EXAMPLE, "--warm-up", 3, status=2).err

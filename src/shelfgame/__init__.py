@@ -28,6 +28,7 @@ if _TYPE_CHECKING:
     from shelfgame._shelf import Shelf
     from shelfgame._solver.batch import BatchSolution, solve_many
     from shelfgame._solver.curves import CostTables, ResponseCurve, best_responses, cost_tables
+    from shelfgame._solver.mixed import MixedEquilibrium, mixed_equilibria
 else:
     _ON_FIRST_USE = {
         "Analysis": "_reports.analysis",
@@ -74,6 +75,7 @@ __all__ = [
     "InputError",
     "JointOptimum",
     "LimitError",
+    "MixedEquilibrium",
     "NegativeBinomial",
     "Outcome",
     "Pharmacy",
@@ -95,6 +97,7 @@ __all__ = [
     "evaluate",
     "joint_optimum",
     "load",
+    "mixed_equilibria",
     "near_equilibria",
     "optimal_policy",
     "replay",

@@ -108,7 +108,9 @@ def find_restock(
     for own_flags, d in zip(flags, series.drug.tolist(), strict=True):
         own_flags[:0] = history.flags.get(history.drugs[d], [])
     reasons = reasons_of(found.outlook)
-    return Restocked(history, stock, lots, series, found, Figures(*figures), fates, flags, reasons, stale)
+    return Restocked(
+        history, stock, lots, series, found, Figures(*figures), fates, flags, reasons, stale
+    )
 
 
 class _Placed:

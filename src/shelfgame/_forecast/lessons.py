@@ -80,7 +80,7 @@ class Lesson(NamedTuple):
 def _scores(came: Floats, mean: Floats, excess: Floats) -> tuple[Floats, Floats]:
     """Return the scores for the logs of the mean and of the excess, and about their variances.
 
-    The second is half the negative binomial's, which heeds empty periods, and half the squared
+    The second blends the negative binomial's, which heeds empty periods, with the squared
     error's, which heeds large ones. All are bounded, so that no single outcome rules.
     """
     spread, shape = 1 + excess, mean / excess
@@ -89,6 +89,6 @@ def _scores(came: Floats, mean: Floats, excess: Floats) -> tuple[Floats, Floats]
     by_square = np.minimum((error**2 / precision - 1) / 2, 3) * share
     bound = 4 * np.sqrt(precision) + 1
     return (
-        np.array([error.clip(-bound, bound), (by_likelihood.clip(-5, 5) + by_square) / 2]),
+        np.array([error.clip(-bound, bound), (by_likelihood.clip(-5, 5) + 2 * by_square) / 3]),
         np.array([precision, share**2 * np.sqrt(np.minimum(shape, 1)) / 2]),
     )

@@ -18,7 +18,9 @@ _KEEP = 0.5 ** (1 / HALF_LIVES[:, None])
 _PRIOR = np.log(np.where(np.isinf(HALF_LIVES), 15, 1))[:, None]
 _TEMPER = 0.6  # evidence counts for less than its likelihood, since no memory is the truth
 _KEEP_SCORE = 0.98
-_KEEP_ERRORS = np.array([[0.97], [0.8]])  # for the usual dispersion, and for the recent one
+# Errors are summed thrice: the blend's usual and its recent ones, and a quick memory's.
+_KEEP_ERRORS = np.array([[0.99], [0.8], [0.99]])
+_QUICK_VARIANCE = 2 / (1 + _KEEP[0, 0])  # the quickest memory's squared error, over the noise
 _YOUNG = 3  # errors, below which a dispersion is little more than a guess
 _SURPRISE = 4  # an error of more standard deviations is a step, and counts as no larger
 
@@ -59,8 +61,8 @@ class Levels(NamedTuple):
     @classmethod
     def start(cls, series: int) -> "Levels":
         """Return the levels of series that have no past."""
-        each, two = np.zeros((len(HALF_LIVES), series)), np.zeros((2, series))
-        return cls(each, each, each, each, two, two, np.zeros(series))
+        each, errors = np.zeros((len(HALF_LIVES), series)), np.zeros((len(_KEEP_ERRORS), series))
+        return cls(each, each, each, each, errors, errors, np.zeros(series))
 
     def estimate(self, launched: Floats) -> Estimate:
         """Blend the memories. The periods before a first sale count unless it was a launch."""
@@ -74,7 +76,7 @@ class Levels(NamedTuple):
             (weights * memories).sum(0),
             memories,
             (weights / np.maximum(periods, 1)).sum(0),
-            np.maximum(ratio(self.squares, self.sizes), 1),
+            _dispersions(self.squares, self.sizes),
             self.errors,
         )
 
@@ -88,12 +90,13 @@ class Levels(NamedTuple):
         miss = abs(sold - expected)
         miss = np.where(self.errors < _YOUNG, np.minimum(miss, abs(sold - tried[-1])), miss)
         square = miss**2 / (1 + estimate.gain)
+        square = np.array([square, square, (sold - tried[0]) ** 2 / _QUICK_VARIANCE])
         most = _SURPRISE**2 * estimate.dispersion[0] * (expected + sold) / 2
         square = np.where(self.errors < _YOUNG, square, np.minimum(square, most))
         squares = _faded(self.squares, _KEEP_ERRORS, seen) + square * begun
         sizes = _faded(self.sizes, _KEEP_ERRORS, seen) + (expected + sold) / 2 * begun
         # Poisson's log-likelihood over the dispersion, which suits counts and volumes alike.
-        score = (sold * np.log(tried + TINY) - tried) / np.maximum(ratio(squares[0], sizes[0]), 1)
+        score = (sold * np.log(tried + TINY) - tried) / _dispersions(squares, sizes)[0]
         selling = np.maximum(begun, sold > 0)
         return Levels(
             _faded(self.units, _KEEP, seen) + sold,
@@ -119,6 +122,13 @@ class Levels(NamedTuple):
             sizes=self.sizes * kept,
             errors=self.errors * kept,
         )
+
+
+def _dispersions(squares: Floats, sizes: Floats) -> Floats:
+    """Return the usual and the recent dispersion. A step or a drift is not noise, so the usual
+    one is no more than the quickest memory's, which soon catches up."""
+    usual, recent, quick = np.maximum(ratio(squares, sizes), 1)
+    return np.array([np.minimum(usual, quick), recent])
 
 
 def _means(units: Floats, periods: Floats) -> Floats:

@@ -1,0 +1,92 @@
+"""The commands that read records, on synthetic data."""
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import polars as pl
+from measure import Report, best_times, peak_megabytes
+
+import shelfgame as sg
+
+COSTS = {"period": "week", "shortage_cost": 8, "outdate_cost": 3}
+ANALYZE = COSTS | {"old_stock": 2, "bootstrap": 0}
+# A long life, which the level rule serves, and a short one, which the exact policy does.
+SHELVES = [
+    COSTS | {"shelf_life": "18m", "lead_time": 1, "holding_cost": 0.05},
+    COSTS | {"shelf_life": 3, "lead_time": 1, "holding_cost": 0.05},
+]
+
+
+def write_records(path: Path, rows: int, drugs: int = 2000) -> None:
+    rng = np.random.default_rng(0)
+    frame = pl.DataFrame(
+        {
+            "date": np.datetime64("2022-01-03") + rng.integers(0, 156 * 7, rows).astype("m8[D]"),
+            "pharmacy": rng.choice(["North", "South"], rows),
+            "drug": rng.integers(0, drugs, rows) * 7919,
+            "quantity": rng.geometric(0.6, rows),
+        }
+    )
+    frame.with_columns(pl.col("drug").cast(pl.String).str.zfill(11)).write_csv(path)
+
+
+def drugs(report: Report) -> None:
+    with TemporaryDirectory() as folder:
+        small, large, output = (
+            Path(folder, name) for name in ("small.csv", "large.csv", "out.csv")
+        )
+        write_records(small, 1_000_000)
+        write_records(large, 10_000_000)
+
+        def group() -> None:
+            frame = pl.read_csv(small, schema_overrides={"date": pl.Date, "drug": pl.String})
+            week = pl.col("date").dt.truncate("1w")
+            frame.group_by("drug", "pharmacy", week).agg(pl.col("quantity").sum())
+
+        def orders(records: Path) -> None:
+            sg.analyze(records, **ANALYZE).write(output)
+
+        ours, theirs = best_times(partial(orders, small), group)
+        report.ratio("a million records to orders / Polars reads and groups", ours, theirs, most=10)
+        code = f"import shelfgame; shelfgame.analyze({str(small)!r}, **{ANALYZE})"
+        code += f".write({str(output)!r})"
+        report.figure("  peak memory, MB", peak_megabytes(code), most=1000)
+        report.ratio(
+            "  ten times the rows", *best_times(partial(orders, large), rounds=2), ours, most=10
+        )
+        page = Path(folder, "out.html")
+        (time,) = best_times(partial(sg.analyze(small, **ANALYZE).write, page), rounds=3)
+        report.figure(
+            "writing the page of 2,000 drugs / the orders",
+            time / ours,
+            f"{time:.2f} s, {page.stat().st_size / 1e6:.1f} MB",
+            most=3,
+        )
+
+
+def restocking(report: Report) -> None:
+    with TemporaryDirectory() as folder:
+        small, large, output = (Path(folder, f"{name}.csv") for name in ("small", "large", "out"))
+        write_records(small, 1_000_000)
+        write_records(large, 10_000_000, 20_000)
+
+        def task(call, records, **options):
+            return lambda: call(records, **options).write(output)
+
+        for terms in SHELVES:
+            analyze, restock = best_times(
+                task(sg.analyze, small, **ANALYZE), task(sg.restock, small, **terms), rounds=3
+            )
+            title = f"a million records, shelf life {terms['shelf_life']}: restock / analyze"
+            report.ratio(title, restock, analyze, most=5)
+            code = f"import shelfgame; shelfgame.restock({str(small)!r}, **{terms})"
+            report.figure("  peak memory, MB", peak_megabytes(f"{code}.to_frame()"), most=1000)
+            replay, larger = best_times(
+                task(sg.replay, small, warm_up=156 - 40, **terms),
+                task(sg.restock, large, **terms),
+                rounds=2,
+            )
+            report.ratio("  a replay of 40 periods / restock", replay, restock, most=30)
+            report.ratio("  ten times the drugs", larger, restock, most=11)
