@@ -137,7 +137,9 @@ def score_analyze(demand, period, costs):
             happened.append(demand[int(drug[1:]), t : t + 2].sum() > order)
         return orders
 
-    rule = min(one_order_cost(demand, lambda t: level(demand, t, k), *costs) for k in MULTIPLES)
+    rule = min(
+        one_order_cost(demand, lambda t, k=k: level(demand, t, k), *costs) for k in MULTIPLES
+    )
     ratio = one_order_cost(demand, ours, *costs) / rule
     return ratio, f" ({np.mean(stated):5.1%}, {np.mean(happened):5.1%})"
 
@@ -147,7 +149,7 @@ def replayed_orders(demand, period, setting):
         records(demand, period),
         **window(demand, period),
         warm_up=WARM_UP,
-        **dict(zip(TERMS, setting)),
+        **dict(zip(TERMS, setting, strict=True)),
     ).to_frame()
     orders, place = (
         np.zeros_like(demand),
@@ -161,7 +163,9 @@ def replayed_orders(demand, period, setting):
 def score_replay(demand, period, setting):
     orders = replayed_orders(demand, period, setting)
     rule = min(
-        replay_cost(demand, lambda t, stock: (level(demand, t, k) - stock.sum(1)).clip(0), *setting)
+        replay_cost(
+            demand, lambda t, stock, k=k: (level(demand, t, k) - stock.sum(1)).clip(0), *setting
+        )
         for k in MULTIPLES
     )
     return replay_cost(demand, lambda t, _: orders[:, t], *setting) / rule, ""

@@ -56,7 +56,7 @@ def analyze(
 ) -> Analysis:
     """Turn dispensing records into an order for every drug.
 
-    The arguments are the flags of `shelfgame analyze`, which docs/analyze.md describes.
+    The arguments are the flags of `shelfgame analyze`, which docs/drugs.md describes.
 
     Args:
         records: A path, a Polars or pandas frame, or a list of them.

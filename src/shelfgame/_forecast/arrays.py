@@ -9,14 +9,24 @@ Floats = NDArray[Any]
 
 TINY = 1e-9
 
+_PRIOR_SERIES = 5
+_STEPS = 10
+
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """Divide sums that may both be empty, which gives 1."""
     return (top + TINY) / (bottom + TINY)
 
 
-def pooled(evidence: Floats, periods: Floats) -> Floats:
-    """Sum the evidence of the file's series, which rests on so many periods each, but let it
-    count as that of ten series at most."""
-    series = max(int(np.count_nonzero(periods)), 10)
-    return np.asarray(evidence.sum(-1, keepdims=True) * 10 / series)
+def chances(scores: Floats, prior: Floats, tried: Floats) -> Floats:
+    """Return the chance that each explanation, one to a row, is the right one for each series.
+
+    `scores` are log-likelihoods. How common each explanation is in the file is estimated from
+    the series that have been `tried`, by EM; the `prior` counts as a few series more.
+    """
+    likelihoods = np.exp(scores - scores.max(0)) + TINY**2
+    shares, series = prior, np.count_nonzero(tried) + _PRIOR_SERIES
+    for _ in range(_STEPS):
+        votes = shares * (likelihoods @ ((tried > 0) / (shares @ likelihoods)))
+        shares = (votes + _PRIOR_SERIES * prior) / series
+    return np.asarray(shares[:, None] * likelihoods / (shares @ likelihoods))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shelfgame._forecast.arrays import Floats, pooled, ratio
+from shelfgame._forecast.arrays import Floats, chances, ratio
 from shelfgame._forecast.lessons import Guess, Lesson
 from shelfgame._forecast.levels import Estimate, Levels
 from shelfgame._forecast.outlook import Outlook, prior_for, traits_of
@@ -19,7 +19,8 @@ from shelfgame._forecast.seasons import Pattern, Seasons, cycle_of, phase
 
 _HORIZONS = 2, 4, 8, 16, 32, 64  # a lesson is learnt for each, starting from the one before
 _MOST_TEACHERS = 1000  # series that teach in one period; with more, they take turns
-_PROOF = 3  # the log of the odds at which a season counts
+_SEASON_PRIOR = np.array([0.95, 0.05])
+_PROOF = 0.75  # the chance from which a season counts
 _KEEP_MISSES = 0.99
 
 
@@ -115,8 +116,8 @@ class Forecaster:
         """Tell which series have proved a season. The file's others lower or raise the bar."""
         without, with_season, tried = self.misses
         evidence = tried / 2 * np.log(ratio(without + tried / 4, with_season + tried / 4))
-        peers = np.clip(pooled(evidence, tried), -2, 4)
-        return np.asarray((evidence + peers > _PROOF) & (tried > 2.5))
+        _, chance = chances(np.array([0 * evidence, evidence]), _SEASON_PRIOR, tried)
+        return np.asarray((chance > _PROOF) & (tried > 2.5))
 
     @cached_property
     def _estimate(self) -> Estimate:

@@ -1,21 +1,20 @@
 """The level of demand, followed with several memories at once.
 
 Each memory is a weighted mean in which a period's weight halves every so many periods. The
-memories are blended by how well each has foretold the series itself, and the file's other
-series. Arrays have the series on their last axis, and are replaced, never changed in place.
+memories are blended by how well each has foretold the series, and by how many of the file's
+series it suits. Arrays have the series on their last axis, and are replaced, never changed in place.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from shelfgame._forecast.arrays import TINY, Floats, pooled, ratio
+from shelfgame._forecast.arrays import TINY, Floats, chances, ratio
 
 HALF_LIVES = np.array([0.5, 1, 2, 4, 8, 16, np.inf])
 
 _KEEP = 0.5 ** (1 / HALF_LIVES[:, None])
-# Before any evidence, steady demand has a chance of about 70%.
-_PRIOR = np.log(np.where(np.isinf(HALF_LIVES), 15, 1))[:, None]
+_PRIOR = np.where(np.isinf(HALF_LIVES), 0.7, 0.05)  # before any evidence, demand is steady
 _TEMPER = 0.6  # evidence counts for less than its likelihood, since no memory is the truth
 _KEEP_SCORE = 0.98
 # Errors are summed thrice: the blend's usual and its recent ones, and a quick memory's.
@@ -68,10 +67,7 @@ class Levels(NamedTuple):
         """Blend the memories. The periods before a first sale count unless it was a launch."""
         periods = self.periods + (1 - launched) * self.periods_before
         memories = _means(self.units, periods)
-        peers = pooled(self.scores, self.errors)
-        evidence = _PRIOR + _TEMPER * (self.scores + peers)
-        weights = np.exp(evidence - evidence.max(0))
-        weights /= weights.sum(0)
+        weights = chances(_TEMPER * self.scores, _PRIOR, self.errors)
         return Estimate(
             (weights * memories).sum(0),
             memories,

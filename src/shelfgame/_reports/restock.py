@@ -179,7 +179,7 @@ class Restocking(Report):
                 texts.insert(0, f"It may run out before the order arrives ({chance}).")
             remarks += [f"{label(line)}: {' '.join(texts)}"] * bool(texts)
         for line, lot in self._at_risk[:10]:
-            fate = "have expired" if lot.state == "expired" else "will probably expire"
+            fate = "expired" if lot.state == "expired" else "will probably expire"
             remarks.append(
                 f"{label(line)}: {units(lot.expiring)} of {units(lot.quantity)}"
                 + f" in lot {lot.lot}" * bool(lot.lot)
