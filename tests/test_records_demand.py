@@ -32,6 +32,7 @@ SOME, FEW = (2, 4, 6, 8, 10, 12), (1, 5, 9)
         ("date,drug,Category,qty", "Dispensed,{q}", [("Expired,1", FEW)]),
         ("date,drug,Type,qty", "ci,{q}", [("ia,10", FEW)]),
         ("date,drug,Foo,qty", "Dispensed,{q}", [("Spoilt,10", FEW)]),
+        ("date,drug,Foo,qty", "Aa,{q}", [("Receipt,-40", FEW)]),
         ("date,drug,IO,qty", "OUT,{q}", [("IN,{q}", SOME)]),
         # Words of no listed language, which only the figures give away.
         ("date,drug,Tegund,qty", "Selt,-{q}", [("Keypt,20", SOME)]),
@@ -209,6 +210,7 @@ def test_the_sign_of_demand(file, lines):
         ("Sale,{q2}", "Return,{q}"),
         ("Sale,{q2}", "Refund,-{q}"),
         ("Sales Invoice,-{q2}", "Sales Return,{q}"),
+        ("Sale,{q2}", "Void,-{q}"),
         ("Venta,{q2}", "Devolución,{q}"),
     ],
 )
@@ -233,6 +235,10 @@ def test_a_return_cancels_its_sale(file, rows, counts):
     rows = ["01-01,10", "02-10,10", "03-10,5", "03-11,5", "03-31,0", *rows.split()]
     records = file("date,qty,drug\n" + "".join(f"2024-{row},x\n" for row in rows))
     assert read(records).counts[0, 0].tolist() == counts
+
+
+def test_returns_that_cancel_too_much_are_pointed_out(file):
+    assert "over a third" in said(read(file(table("date,qty", "{m},{q}", ("{m},-40", FEW)))))
 
 
 def test_a_return_of_a_sale_before_the_window(file):

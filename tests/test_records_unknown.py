@@ -144,6 +144,19 @@ def test_stray_dates_open_no_window(file, strays):
     assert read(records, **as_options(final_flags(caution))).counts.sum() == sum(STEADY) + 1
 
 
+def test_a_stray_among_few_dates(file):
+    assert (
+        read(file("month,x\n2014-02,1\n2024-01,1\n2024-02,2\n2024-03,3\n2024-04,4\n")).first.year
+        == 2024
+    )
+
+
+def test_months_that_are_still_to_come(file):
+    records = file("item,Jan-24,Feb-24,Mar-24,Apr-24\nx,1,2,,\n")
+    flags = final_flags(read(records).account.cautions[0])
+    assert read(records, **as_options(flags)).counts.tolist() == [[[1, 2]]]
+
+
 def test_long_gaps_in_sparse_records_are_no_strays():
     offsets = 0, 150, 200, 290, 330, 420, 450, 520, 700
     history = read(daily([(days(701)[n], "A", "x", 1) for n in offsets]))

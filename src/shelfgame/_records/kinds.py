@@ -110,15 +110,19 @@ def _demand_among(kinds: list[_Kind], *, named_as_kinds: bool) -> list[str]:
     """Return the values that are likely to be demand, if some others seem not to be."""
     outflows = [kind for kind in kinds if kind.negative > 0.9]
     has_inflows = any(kind.negative < 0.1 for kind in kinds)
-    is_ledger = has_inflows and 3 * sum(k.rows for k in outflows) >= sum(k.rows for k in kinds)
+    is_ledger = has_inflows and (
+        3 * sum(kind.rows for kind in outflows) >= sum(kind.rows for kind in kinds)
+        or 4 * sum(kind.volume for kind in outflows) >= sum(kind.volume for kind in kinds)
+    )
     returns = [kind for kind in kinds if meanings.is_return(kind.value)]
-    if has_inflows and not is_ledger:  # a few negative rows take sales back, unless named otherwise
+    if has_inflows and (not is_ledger or all(words.CANCELLED.within(k.value) for k in outflows)):
+        # Among positive sales, negative rows take some back, unless they are named otherwise.
         returns += [k for k in outflows if k not in returns and not words.NO_SALE.within(k.value)]
     if len(rest := [kind for kind in kinds if kind not in returns]) < 2:
         return []
     likely = [kind for kind in rest if not meanings.is_no_sale(kind.value)]
     has_refused = len(likely) < len(rest)
-    likely = [kind for kind in likely if kind in outflows or not is_ledger] or rest
+    likely = [kind for kind in likely if kind in outflows or not is_ledger] or likely or rest
     sales = [kind for kind in likely if words.SALE.within(kind.value)] or likely[:1]
     unknown = sum(k.volume for k in rest if k not in sales and not meanings.is_harmless(k.value))
     matters = unknown > _SLIGHT * sum(kind.volume for kind in kinds)

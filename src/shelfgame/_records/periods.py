@@ -78,15 +78,16 @@ def without_strays(days: NDArray[Any], rows: NDArray[Any]) -> slice:
         max(np.searchsorted(side.cumsum(), few, "right"), 5 * side[0] <= rows.sum())
         for side in (rows, rows[::-1])
     ]
-    start, stop = int(ends[0]), len(days) - int(ends[1])
-    if len(days) < 7 or stop - start < 3:
+    start, stop = (int(min(end, max(len(days) - 3, 0) // 2)) for end in ends)
+    if (stop := len(days) - stop) - start < 3:
         return slice(0, len(days))
+    least = 45 if len(days) > 6 else 365  # among a few dates, long gaps come by chance
     longest = gaps[start : stop - 1].max()
     while True:
-        if start > 0 and gaps[start - 1] < 45 + 3 * longest:
+        if start > 0 and gaps[start - 1] < least + 3 * longest:
             start -= 1
             longest = max(longest, gaps[start])
-        elif stop < len(days) and gaps[stop - 1] < 45 + 3 * longest:
+        elif stop < len(days) and gaps[stop - 1] < least + 3 * longest:
             longest = max(longest, gaps[stop - 1])
             stop += 1
         else:

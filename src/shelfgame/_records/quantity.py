@@ -39,15 +39,11 @@ def choose_quantity(
         return None
     likely = [h for h in roles.spare if may_be_quantity(head[h])]
     likely = likely or [h for h in roles.spare if _may_be_a_count(head[h])]
-    if (
-        not likely
-        and not head.select(filter(None, [roles.date, roles.site, roles.drug]))
-        .is_duplicated()
-        .any()
-    ):
-        likely = [
-            h for h in roles.spare if _is_figure(head[h])
-        ]  # one row a date is no list of units
+    keys = pl.DataFrame(
+        [columns.as_text(head[h]) for h in (roles.date, roles.site, roles.drug) if h]
+    )
+    if not likely and keys.n_unique() == head.height:  # one row a date is no list of units
+        likely = [h for h in roles.spare if _is_figure(head[h])]
     if likely:
         cause = f"no column has a usual name for the quantity (name {ROWS!r} if each row is a unit)"
         raise columns.missing_column(sheet, "quantity", likely, cause)

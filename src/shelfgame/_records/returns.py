@@ -38,6 +38,11 @@ def orient(
         elif rows:
             caution += f" The positive ones ({rows:,}) are few, and taken for returns."
         cautions.append(caution)
+    elif (back := entries["quantity"].clip(None, 0)).sum() * -3 > entries["quantity"].clip(0).sum():
+        cautions += [
+            "Negative quantities count as returns, and cancel over a third of all sales. If they "
+            "are receipts or losses, leave them out."
+        ] * (back.lt(0).sum() > 2)
     for header, mark in marks.items():
         unsigned = pl.lit(mark.gather(entries["row"])) & (_QUANTITY > 0)
         if len(found := entries.filter(unsigned)["row"]):

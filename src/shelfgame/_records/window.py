@@ -12,7 +12,7 @@ from shelfgame._records import periods
 from shelfgame._records.options import Reading
 from shelfgame._records.periods import DAILY, DAY, Day, Period
 from shelfgame._records.records import Records
-from shelfgame._records.reshape import UNREADABLE
+from shelfgame._records.reshape import BLANK, UNREADABLE
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,12 @@ def find_window(records: Records, options: Reading, period: Period, *, common: b
     unasked = ((pl.col("period") < 0) & (start is None)) | ((pl.col("period") >= 0) & (end is None))
     if not (strays := entries.filter(outside & unasked)).is_empty():
         records.cautions.append(_about_strays(records, strays, period, edges[0]))
+    filled = entries.filter(pl.col("gap") != BLANK)["period"].to_numpy().max(initial=0)
+    if end is None and filled < len(edges) - 2:
+        records.cautions.append(
+            f"Every cell from {name(edges[filled + 1])} on is empty. If that time is still to "
+            f"come, give --to {name(edges[filled + 1] - DAY).split()[-1]}"
+        )
     return Window(period, edges, entries.filter(~outside))
 
 

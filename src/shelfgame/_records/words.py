@@ -44,7 +44,7 @@ DATE = Words(
     "okres donem zeitraum quarter дата период ημερομηνία 日付 日期"
 )
 SITE = Words(
-    "hub warehouse depot clinic centre center dispensary practice provider organisation "
+    "hub warehouse depot clinic centre center dispensary practice organisation "
     "organization orgunit pharmacy store site branch location shop outlet facility hospital "
     "apotheke filiale standort niederlassung apotheek vestiging filiaal pharmacie officine magasin "
     "etablissement farmacia sucursal tienda almacen centro establecimiento loja filial sede eczane "
