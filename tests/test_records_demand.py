@@ -33,6 +33,7 @@ SOME, FEW = (2, 4, 6, 8, 10, 12), (1, 5, 9)
         ("date,drug,Type,qty", "ci,{q}", [("ia,10", FEW)]),
         ("date,drug,Foo,qty", "Dispensed,{q}", [("Spoilt,10", FEW)]),
         ("date,drug,Foo,qty", "Aa,{q}", [("Receipt,-40", FEW)]),
+        ("date,drug,Type,qty", "Sale,{q}", [("Delivery,20", SOME)]),
         ("date,drug,IO,qty", "OUT,{q}", [("IN,{q}", SOME)]),
         # Words of no listed language, which only the figures give away.
         ("date,drug,Tegund,qty", "Selt,-{q}", [("Keypt,20", SOME)]),
@@ -251,6 +252,13 @@ def test_mixed_units_are_flagged(file, header):
     lines = ("{m},x,60,tablets", SOME), ("{m},x,2,box", FEW), "{m},y,1,Box", "{m},y,1,box"
     history = read(file(table(f"date,drug,qty,{header}", *lines)))
     assert {drug: flags[0][0] for drug, flags in history.flags.items()} == {"x": "mixed_units"}
+
+
+def test_labels_that_differ_only_in_case_are_flagged(file):
+    flags = read(file(table("date,drug,qty", "{m},Ab,1", "{m},AB.,1", "{m},A.b,1"))).flags
+    assert {drug: found[0][0] for drug, found in flags.items()} == dict.fromkeys(
+        ["Ab", "AB."], "similar_name"
+    )
 
 
 def test_millilitres_are_flagged(file):

@@ -8,6 +8,7 @@ import sys
 import time
 
 import pytest
+from games import EXAMPLES
 
 import shelfgame as sg
 from shelfgame._files.text import read_text
@@ -25,6 +26,7 @@ FOUND = {
     "cp1250": [
         "Datum;Léčivo;Počet",
         "Přípravek;Množství",
+        "Měsíc;Lék",
         "Ilość;Żel;Maść",
         "Időszak;Mennyiség;tűző",
         "Količina;Šifra",
@@ -44,11 +46,19 @@ def test_spelling_shows_the_code_page(page, text):
 
 
 @pytest.mark.parametrize(
-    ("page", "text"), [("cp1250", "Měsíc Lék"), ("cp1251", "Аспирин"), ("cp932", "日付 商品名")]
+    ("page", "text"), [("cp1250", "Měsíc Tečna"), ("cp1251", "Аспирин"), ("cp932", "日付 商品名"), ("cp949", "벳롤낯 긁됫")]
 )
 def test_pages_that_fit_are_offered_with_samples(page, text):
     with pytest.raises(sg.InputError, match=re.escape(f"{text!r} with --encoding {page}")):
         read_text(text.encode(page), None, "--encoding")
+
+
+def test_a_scenario_in_a_code_page(tmp_path):
+    scenario = (EXAMPLES / "scenario9.toml").read_text(encoding="utf-8")
+    scenario = re.sub(r"(?m)^name = .*", 'name = "Lékárna U Přívozu"', scenario, count=1)
+    (tmp_path / "game.toml").write_bytes(scenario.encode("cp1250"))
+    with pytest.warns(UserWarning, match="cp1250"):
+        assert sg.load(tmp_path / "game.toml").name == "Lékárna U Přívozu"
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs a named pipe")

@@ -5,6 +5,7 @@ accented words that it gives could be those of one language.
 """
 
 import re
+from itertools import islice
 
 _LATIN = {
     "cp1252": ["àáâãäåæçèéêëìíîïñòóôõöøùúûüÿßœ", "áæðéíóöúýþ"],
@@ -47,18 +48,22 @@ def likely_code_page(data: bytes) -> str | None:
     if _is_damaged_utf8(sample):
         return None
     words = _words(sample)
-    western = [word for each in words for word in _decoded(each, "cp1252")]
-    odd = sum(not _is_western(word) for word in western)
-    dense = re.search(rb"[\x80-\x9f\xa1-\xff]{4}", sample)  # as other scripts are
-    if 20 * odd <= len(western) and not dense and _decodes(sample, "cp1252"):
-        return "cp1252"
     fitting = _fitting(words)
     others = [page for page in fitting if page != "cp1252"]
-    if len(others) == 1 and (2 * odd > len(western) or odd > 1 or others == fitting):
-        return others[0]
-    if not others and fitting:
+    odd = [word for word in words if not all(map(_is_western, _decoded(word, "cp1252")))]
+    if len(others) == 1 and odd:
+        differing = [w for w in words if _decoded(w, "cp1252") != _decoded(w, others[0])]
+        is_likelier = 2 * len(odd) > len(differing) or 20 * len(odd) > max(len(words), 20)
+        if (is_likelier or others == fitting) and not _has_stray_signs(sample, others[0]):
+            return others[0]
+    dense = re.search(rb"[\x80-\x9f\xa1-\xff]{4}", sample)  # as other scripts are
+    if fitting == ["cp1252"] or (
+        20 * len(odd) <= len(words) and not dense and _decodes(sample, "cp1252")
+    ):
         return "cp1252"
-    return None if _LATIN.keys() & others else _by_frequencies(sample)
+    if _LATIN.keys() & others or not (page := _by_frequencies(sample)):
+        return None
+    return None if _has_stray_signs(sample, page) else page
 
 
 def readings(data: bytes) -> dict[str, str]:
@@ -79,7 +84,7 @@ def _sample(data: bytes) -> bytes:
     lines = dict.fromkeys(line for line in data[: 2**24].splitlines() if not line.isascii())
     if not lines:  # the first accent comes late
         lines = dict.fromkeys(re.findall(rb"[\x80-\xff][^\n]*", data)[:1000])
-    return b"\n".join(list(lines)[:2000])[: 2**18]
+    return b"\n".join(islice((line for line in lines if len(line) < 2**16), 2000))
 
 
 def _words(sample: bytes) -> list[bytes]:
@@ -123,8 +128,14 @@ def _fitting(words: list[bytes]) -> list[str]:
     return list(found.values())
 
 
+def _has_stray_signs(sample: bytes, page: str) -> bool:
+    """Tell whether a page for another script gives many signs, as it does for Korean text."""
+    special = [letter for letter in sample.decode(page, "replace") if letter > "\x7f"]
+    return page in _SCRIPTS and 10 * sum(not letter.isalpha() for letter in special) > len(special)
+
+
 def _decodes(sample: bytes, page: str) -> bool:
-    return "\ufffd" not in sample.decode(page, "replace")[:-1]
+    return "\ufffd" not in sample.decode(page, "replace")
 
 
 def _by_frequencies(sample: bytes) -> str | None:

@@ -1,7 +1,9 @@
-"""What is doubtful about one drug: several products or units under its code, or a volume."""
+"""What is doubtful about one drug: several products or units under its code, a twin, a volume."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
+from itertools import permutations
 
 import polars as pl
 
@@ -35,6 +37,7 @@ def describe_drugs(
     found = list(_volumes(entries, [names.get(drug, drug) for drug in long.drugs]))
     if layout.roles.drug or len(long.drugs) == 1:
         found[:0] = _mixtures(layout, long.rows["drug"].set(~readable, None))
+    found += _lookalikes(long.drugs)
     flags: dict[str, dict[str, str]] = {}
     for n, kind, sentence in found:
         flags.setdefault(long.drugs[n], {})[kind] = sentence
@@ -61,6 +64,19 @@ def _mixtures(layout: Layout, which: pl.Series) -> Iterator[_Doubt]:
             if len(kinds) > 1:
                 values = listed(map(shown, kinds.values()), 4)
                 yield n, kind, f"Its rows differ in {header!r} ({values}), yet {advice}"
+
+
+def _lookalikes(drugs: list[str]) -> Iterator[_Doubt]:
+    """Find the drugs whose labels differ only in case, width or a full stop."""
+    groups: dict[str, list[int]] = {}
+    for n, drug in enumerate(drugs):
+        groups.setdefault(unicodedata.normalize("NFKC", drug).casefold().rstrip("."), []).append(n)
+    for group in groups.values():
+        for n, other in permutations(group[:8], 2):
+            sentence = (
+                f"{drugs[other]!r} is counted apart. If it is the same drug, spell both alike."
+            )
+            yield n, "similar_name", sentence
 
 
 def _holds_units(cells: pl.Series) -> bool:

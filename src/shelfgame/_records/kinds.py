@@ -15,6 +15,7 @@ from shelfgame._records.sites import site_flag
 from shelfgame._tables.sheet import Sheet, flag
 
 _MOST_KINDS = 30
+_SAMPLE = 50_000  # rows of the first dates, which show how a large table is built
 _SLIGHT = 0.05  # a share of the quantity that is not worth a question
 _SERIES = ["site", "drug"]
 
@@ -66,6 +67,8 @@ def _question(header: str, rows: pl.DataFrame, setting: Setting) -> str | None:
     values = list(columns.commonest(rows["value"]))
     if standing := meanings.not_cancelled(header, values):
         raise _ask_which(header, rows, standing)
+    if all(map(meanings.is_harmless, values)):
+        return None
     is_kind = meanings.names_kinds(header, values) and 2 * len(values) <= rows.height
     is_number = columns.rough_numbers(pl.Series([v for v in values if v])) is not None
     if is_number and meanings.is_a_measure(header, values):
@@ -78,7 +81,7 @@ def _question(header: str, rows: pl.DataFrame, setting: Setting) -> str | None:
     is_report = setting.periodic and rows.n_unique(["day", *_SERIES]) == rows.height
     if demand := _demand_among(kinds, named_as_kinds=is_kind and divides and not is_report):
         raise _ask_which(header, rows, demand)
-    if not divides or meanings.describes_goods(header) or all(map(meanings.is_harmless, values)):
+    if not divides or meanings.describes_goods(header):
         return None
     if not is_kind and (
         _splits_reports(rows, setting, wholly=setting.has_site or is_number)
@@ -123,7 +126,7 @@ def _demand_among(kinds: list[_Kind], *, named_as_kinds: bool) -> list[str]:
     likely = [kind for kind in rest if not meanings.is_no_sale(kind.value)]
     has_refused = len(likely) < len(rest)
     likely = [kind for kind in likely if kind in outflows or not is_ledger] or likely or rest
-    sales = [kind for kind in likely if words.SALE.within(kind.value)] or likely[:1]
+    sales = [kind for kind in likely if meanings.is_sale(kind.value)] or likely[:1]
     unknown = sum(k.volume for k in rest if k not in sales and not meanings.is_harmless(k.value))
     matters = unknown > _SLIGHT * sum(kind.volume for kind in kinds)
     if has_refused or (is_ledger and unknown) or (named_as_kinds and matters):
@@ -133,6 +136,8 @@ def _demand_among(kinds: list[_Kind], *, named_as_kinds: bool) -> list[str]:
 
 def _splits_reports(rows: pl.DataFrame, setting: Setting, *, wholly: bool) -> bool:
     """Tell whether the column is why a date has several rows of one drug."""
+    if rows.height > _SAMPLE:
+        rows = rows.filter(pl.col("day") <= pl.col("day").bottom_k(_SAMPLE).max())
     slots, cells = (rows.n_unique(["day", *_SERIES, *more]) for more in ([], ["value"]))
     repeats, explained = rows.height - slots, cells - slots
     if 2 * rows.n_unique([*_SERIES, "value"]) > rows.height and rows["day"].n_unique() > 1:

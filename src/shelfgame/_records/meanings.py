@@ -77,7 +77,12 @@ def is_no_sale(value: str) -> bool:
     return named or words.CANCELLED.within(value) or key(value) in ("in", "stockin")
 
 
+def is_sale(value: str) -> bool:
+    """Tell whether a cell calls its row a sale. A delivery may go either way, but not its note."""
+    return (words.SALE.within(value) or key(value) == "deliverynote") and not is_no_sale(value)
+
+
 def is_harmless(value: str) -> bool:
     """Tell whether a cell is empty, or a word for a sale, a return or a unit."""
-    sale = words.SALE.within(value) and not is_no_sale(value)
-    return not value or sale or is_return(value) or (words.UNITS.within(value) and len(value) < 16)
+    is_unit = words.UNITS.within(value) and len(value) < 16 and not is_no_sale(value)
+    return not value or is_sale(value) or is_return(value) or is_unit

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from shelfgame._errors import counted
-from shelfgame._records import columns, meanings
+from shelfgame._records import meanings
 from shelfgame._tables.sheet import Sheet
 
 _GRACE = 31  # days, beyond one period, in which a return may cancel a part of any sale
@@ -59,13 +59,12 @@ def orient(
 def _marked_returns(sheet: Sheet, headers: Sequence[str]) -> dict[str, pl.Series]:
     marks = {}
     for header in filter(meanings.may_mark_returns, headers):
-        if (
-            sheet.frame[header].dtype == pl.String
-            and len(values := sheet.frame[header].unique()) < 50
-        ):
-            returns = [value for value in values.drop_nulls() if meanings.is_return(value)]
-            if 0 < len(returns) < len(values):
-                marks[header] = columns.as_text(sheet.frame[header]).is_in(returns).fill_null(False)
+        cells = sheet.frame[header]
+        if cells.dtype == pl.String and cells.head(1000).n_unique() < 50:
+            values = cells.unique().drop_nulls()
+            returns = list(filter(meanings.is_return, values)) if len(values) < 50 else []
+            if 0 < len(returns) < len(values) + cells.has_nulls():
+                marks[header] = cells.is_in(returns).fill_null(False)
     return marks
 
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Sequence
 from contextlib import nullcontext
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -26,6 +27,7 @@ def gather(
     """
     keys = set(map(key, named))
 
+    @cache
     def recognise(name: str) -> bool:
         return name in keys or columns.is_usual(name)
 

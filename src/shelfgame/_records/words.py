@@ -133,8 +133,8 @@ CLASS = Words(
 )
 # What cells call a row.
 SALE = Words(
-    "sale* sold sell* dispens* issue* supplied supply consum* used usage administered transfused "
-    "distribut* out outward delivery delivered invoice filled collected picked completed complete "
+    "sale* sold sell* dispens* issue* supplied consum* used usage administered transfused "
+    "distribut* out outward delivered invoice filled collected picked completed complete "
     "done paid posted final approved authorized authorised released submitted confirmed closed ok "
     "active valid normal new refill repeat rx otc prescription retail cash card pos verkauf* "
     "abgabe abgang abgegeben ausgabe *ausgang verbrauch vente* vendu* sortie* delivr* venta* "
