@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import polars as pl
 import pytest
+from exports import CASES, read
 from games import EXAMPLES, random_game
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -117,6 +118,19 @@ def test_records_and_stock_sheets(tmp_path, pair):
             tmp_path / "records", stock=tmp_path / "stock", period="week", bootstrap=0
         )
         assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["rows"]["used"] >= 1
+
+
+SAMPLES = [path.read_bytes() for path in sorted(CASES.glob("*.csv"))]
+
+
+@with_files
+@given(st.sampled_from(SAMPLES).flatmap(damaged), st.sampled_from(["month", "week", "1d"]))
+def test_exports_of_every_kind(tmp_path, data, period):
+    (tmp_path / "records").write_bytes(data)
+    with suppress(sg.InputError):
+        history = read(tmp_path / "records", None, period)
+        assert history.counts.min() >= 0 <= history.known.min() <= history.known.max() <= 1
+        assert not history.counts[history.known == 0].any()
 
 
 cells = st.lists(
