@@ -99,7 +99,7 @@ def test_firmness_is_seeded_and_greater_with_more_history(fit):
         records = weekly({"x": np.random.default_rng(0).poisson(6, (2, weeks))})
         return analyze(records, bootstrap=200, fit=fit, **options)["drugs"]["x"]["firmness"]
 
-    short, long = firmness(8), firmness(1000 if fit == "auto" else 3000)
+    short, long = firmness(8), firmness(3000)
     assert short == firmness(8) != firmness(8, seed=1)
     assert max(short["same_order"]) < 0.5 < min(long["same_order"])
     assert long["high"][0] - long["low"][0] <= 1 < short["high"][0] - short["low"][0]

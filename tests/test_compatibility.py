@@ -25,6 +25,7 @@ def signature(function):
 
 def public_interface():
     built_by_users = {"Game", "Pharmacy", "Poisson", "NegativeBinomial", "Table", "Uniform"}
+    built_by_users.add("Shelf")
     for module in sg, sg.plot:
         for name in sorted(set(module.__all__) - {"__version__"}):
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
@@ -94,6 +95,27 @@ def test_a_stored_stock_sheet_opens():
         "0245": (150, 60, 0, 2, None),
         "0390": (800, 300, 0, 1, 4),
     }
+
+
+def test_stored_terms_and_lots_open():
+    drugs = [f"10{n}0" for n in range(1, 7)]
+    rows = [("2025-12", p, d, 1) for p in ("High Street", "Station") for d in drugs]
+    records = pl.DataFrame(rows, schema=["month", "pharmacy", "drug", "quantity"], orient="row")
+    files = {"stock": HERE / "stored/0.2/terms.csv", "lots": HERE / "stored/0.2/lots.csv"}
+    found = sg.restock(records, period="month", **files).to_dict()["drugs"]
+    assert sum(len(drug["lots"]) for drug in found) == 12
+    assert found[0]["terms"] == {
+        "shelf_life": 24,
+        "lead_time": 1,
+        "shortage_cost": 12,
+        "outdate_cost": 4,
+        "holding_cost": 0.1,
+        "pack_size": 10,
+    }
+    assert [(lot["quantity"], lot["expiry"], lot["arrival"]) for lot in found[0]["lots"]] == [
+        (35, "2027-04-30", None),
+        (20, "2027-11-30", "2026-01-05"),
+    ]
 
 
 LAYERS = [

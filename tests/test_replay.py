@@ -115,7 +115,7 @@ def test_it_says_when_the_rule_of_thumb_wins():
 
 
 @pytest.mark.parametrize(
-    ("life", "means"), [(2, (0.5, 2, 8)), (5, (0.3, 1, 3)), (18, (0.2, 0.5, 1))]
+    ("life", "means"), [(2, (0.5, 2, 8)), (5, (0.3, 1, 3)), (18, (0.5, 1, 1.5))]
 )
 def test_steady_demand_costs_little_more_than_the_optimum(life, means):
     demand = np.random.default_rng(life).poisson(

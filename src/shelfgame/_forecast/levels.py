@@ -68,11 +68,12 @@ class Levels(NamedTuple):
         periods = self.periods + (1 - launched) * self.periods_before
         memories = _means(self.units, periods)
         weights = chances(_TEMPER * self.scores, _PRIOR, self.errors)
+        level, dispersion = (weights * memories).sum(0), _dispersions(self.squares, self.sizes)
         return Estimate(
-            (weights * memories).sum(0),
+            level,
             memories,
             (weights / np.maximum(periods, 1)).sum(0),
-            _dispersions(self.squares, self.sizes),
+            1 + (dispersion - 1) * _beyond_poisson(dispersion[0], level, self.errors),
             self.errors,
         )
 
@@ -125,6 +126,13 @@ def _dispersions(squares: Floats, sizes: Floats) -> Floats:
     one is no more than the quickest memory's, which soon catches up."""
     usual, recent, quick = np.maximum(ratio(squares, sizes), 1)
     return np.array([np.minimum(usual, quick), recent])
+
+
+def _beyond_poisson(dispersion: Floats, level: Floats, errors: Floats) -> Floats:
+    """Return the chance that demand truly varies more than Poisson demand."""
+    freedom = np.minimum(errors, 2 / (1 - _KEEP_ERRORS[0])) / (1 + 0.5 / np.maximum(level, 0.1))
+    evidence = (freedom * (dispersion - 1 - np.log(dispersion)) - np.log1p(freedom)) / 2
+    return np.asarray(chances(np.array([0 * evidence, evidence]), np.full(2, 0.5), errors)[1])
 
 
 def _means(units: Floats, periods: Floats) -> Floats:

@@ -11,7 +11,7 @@ from shelfgame._forecast.sales import Sales
 from shelfgame._forecast.seasons import phase
 
 _ODD = -np.log(0.01)  # a silence is odd if it had under a 1% chance
-_LEAST_EXCESS = 0.05  # the regression multiplies the excess, so it cannot start from 0
+_LEAST_EXCESS = 0.01  # the regression multiplies the excess, so it cannot start from 0
 
 
 def traits_of(estimate: Estimate, sales: Sales) -> Floats:
