@@ -108,7 +108,7 @@ def _read_numbered(
     if next_month(days.max(), 1200) > np.datetime64("9999-01-01"):
         raise InputError(f"column {name!r} counts more periods of {unit} than the calendar holds")
     sheet.notes.append(f"The dates are numbers, each taken for {unit}.")
-    return pl.Series(days).set(numbers.is_null(), None), calendar
+    return pl.select(pl.when(numbers.is_not_null()).then(pl.Series(days))).to_series(), calendar
 
 
 def _across_new_year(numbers: pl.Series) -> pl.Series:

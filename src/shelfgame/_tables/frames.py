@@ -1,6 +1,7 @@
 """Tables whose columns have types: Polars and pandas frames, and Parquet files."""
 
 import io
+from datetime import datetime
 from typing import Any
 
 import polars as pl
@@ -62,10 +63,11 @@ def _has_offset(kind: Any) -> bool:
 
 def _from_arrow(table: Any) -> pl.DataFrame:
     """Polars has no time zones like +05:30, so such times become what the local clock showed."""
-    from pyarrow import compute
+    from pyarrow import compute, timestamp
 
     for n, field in enumerate(table.schema):
         if _has_offset(field.type):
-            offset = compute.local_timestamp(table[n])
-            table = table.set_column(n, field.name, offset)
+            offset = datetime.strptime(field.type.tz, "%z").utcoffset()
+            local = compute.add(table[n].cast(timestamp(field.type.unit)), offset)
+            table = table.set_column(n, field.name, local)
     return pl.DataFrame(table)
