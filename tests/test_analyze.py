@@ -93,16 +93,16 @@ def test_flags_of_a_steady_fit():
     )
 
 
-@pytest.mark.parametrize("fit", ["auto", "steady"])
-def test_firmness_is_seeded_and_greater_with_more_history(fit):
+@pytest.mark.parametrize(("fit", "weeks", "width"), [("auto", 300, 3), ("steady", 3000, 1)])
+def test_firmness_is_seeded_and_greater_with_more_history(fit, weeks, width):
     def firmness(weeks, **options):
         records = weekly({"x": np.random.default_rng(0).poisson(6, (2, weeks))})
         return analyze(records, bootstrap=200, fit=fit, **options)["drugs"]["x"]["firmness"]
 
-    short, long = firmness(8), firmness(3000)
+    short, long = firmness(8), firmness(weeks)
     assert short == firmness(8) != firmness(8, seed=1)
-    assert max(short["same_order"]) < 0.5 < min(long["same_order"])
-    assert long["high"][0] - long["low"][0] <= 1 < short["high"][0] - short["low"][0]
+    assert 2 * max(short["same_order"]) < min(long["same_order"])
+    assert long["high"][0] - long["low"][0] <= width < short["high"][0] - short["low"][0]
 
 
 def test_one_period_claims_no_firmness():

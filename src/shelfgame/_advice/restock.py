@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from shelfgame._advice.groups import Series, series_of
 from shelfgame._advice.ordering import Rule
-from shelfgame._advice.shelves import Demand, Group, Shelves, fate_of
+from shelfgame._advice.placing import Placed
+from shelfgame._advice.shelves import Demand, Group, fate_of
 from shelfgame._forecast.arrays import Floats
 from shelfgame._forecast.counts import left_over
 from shelfgame._forecast.flags import Flag, flags_of, reasons_of
@@ -93,7 +93,7 @@ def find_restock(
     figures, done = np.full((len(Figures._fields), len(counts)), np.nan), 0
     fates: dict[int, list[LotFate]] = {}
     for group in series.groups:
-        placed = _Placed(group, [lots_of[n] for n in group.series], edges)
+        placed = Placed(group, [lots_of[n] for n in group.series], edges)
         figures[:, group.series], own = _advise(rule, group, placed, found.outlook)
         fates |= {int(group.series[n]): each for n, each in own.items()}
         done += len(group.series)
@@ -113,44 +113,8 @@ def find_restock(
     )
 
 
-class _Placed:
-    """A group's lots, each with the periods for which it arrives and in which it last sells."""
-
-    def __init__(self, group: Group, lots: list[list[Lot]], edges: Floats) -> None:
-        self.lots = [lot for own in lots for lot in own]
-        self.owner = np.repeat(np.arange(len(lots)), [len(own) for own in lots])
-        self.units = np.array([lot.quantity for lot in self.lots], float)
-        arrival = np.array([lot.arrival or date.min for lot in self.lots], "M8[D]")
-        expiry = np.array([lot.expiry for lot in self.lots], "M8[D]")
-        day, now = np.timedelta64(1, "D"), edges[0]
-        # Goods count from the nearest start of a period; with no day, as an order placed now.
-        self.first = np.searchsorted(edges[:-1] + np.diff(edges) // 2, arrival)
-        self.first[arrival == np.datetime64(date.max)] = group.lead
-        self.last = np.searchsorted(edges, expiry + day, "right") - 2
-        self.last[expiry == np.datetime64(date.min)] = 0
-        self.last = np.where(np.isnat(expiry), self.first + group.life - 1, self.last)
-        self.on_its_way = arrival > now
-        self.counted = self.last >= self.first
-        self.share_left = np.clip((expiry + day - now) / (edges[1] - now), 0, 1)
-
-        lasting = self.last >= len(edges) - 1
-        width = max(group.reach, self.last[self.counted & ~lasting].max(initial=0) + 1)
-        self.timed = self.counted & (self.last < width)
-        self.shelves = Shelves(*np.zeros((2, width, len(lots))))
-        for total, when, which in zip(
-            self.shelves, (self.first, self.last), (self.counted, self.timed), strict=True
-        ):
-            which = which & (when < width)
-            np.add.at(total, (when[which], self.owner[which]), self.units[which])
-            total[:] = np.diff(np.floor(total.cumsum(0) + 1e-9), axis=0, prepend=0)
-
-    def total(self, which: Floats) -> Floats:
-        """Return each series' units in some of the lots."""
-        return np.bincount(self.owner, self.units * which, self.shelves.arriving.shape[1])
-
-
 def _advise(
-    rule: Rule, group: Group, placed: _Placed, outlook: Outlook
+    rule: Rule, group: Group, placed: Placed, outlook: Outlook
 ) -> tuple[Figures, dict[int, list[LotFate]]]:
     order, exact = rule.orders(group, placed.shelves, outlook)
     shelves = placed.shelves.with_order(group, order)

@@ -10,7 +10,7 @@ Floats = NDArray[Any]
 TINY = 1e-9
 
 _PRIOR_SERIES = 5
-_STEPS = 10
+_STEPS, _SETTLED = 10, 0.01
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
@@ -26,7 +26,10 @@ def chances(scores: Floats, prior: Floats, tried: Floats) -> Floats:
     """
     likelihoods = np.exp(scores - scores.max(0)) + TINY**2
     shares, series = prior, np.count_nonzero(tried) + _PRIOR_SERIES
+    voting = (tried > 0).astype(float)
     for _ in range(_STEPS):
-        votes = shares * (likelihoods @ ((tried > 0) / (shares @ likelihoods)))
-        shares = (votes + _PRIOR_SERIES * prior) / series
+        votes = shares * (likelihoods @ (voting / (shares @ likelihoods)))
+        shares, before = (votes + _PRIOR_SERIES * prior) / series, shares
+        if abs(shares - before).max() < _SETTLED:
+            break
     return np.asarray(shares[:, None] * likelihoods / (shares @ likelihoods))

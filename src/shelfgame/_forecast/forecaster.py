@@ -15,7 +15,7 @@ from shelfgame._forecast.lessons import Guess, Lesson
 from shelfgame._forecast.levels import Estimate, Levels
 from shelfgame._forecast.outlook import Outlook, prior_for, traits_of
 from shelfgame._forecast.sales import Sales
-from shelfgame._forecast.seasons import Pattern, Seasons, cycle_of, phase
+from shelfgame._forecast.seasons import Seasons, cycle_of, phase
 
 _HORIZONS = 2, 4, 8, 16, 32, 64  # a lesson is learnt for each, starting from the one before
 _MOST_TEACHERS = 1000  # series that teach in one period; with more, they take turns
@@ -65,11 +65,15 @@ class Forecaster:
     @cached_property
     def outlook(self) -> Outlook:
         """The demand to come."""
+        season = np.ones((1, len(self._seasonal)))
+        if self._seasonal.any():
+            pattern = self.seasons.pattern(range(len(self.seasons.sums)))
+            season = np.where(self._seasonal, pattern.blend, 1)
         return Outlook(
             self._estimate,
             self.sales,
             self._seasonal,
-            np.where(self._seasonal, self._pattern.blend, 1),
+            season,
             np.array(self._coefficients[1:]) @ self._traits,
             np.zeros(len(self._seasonal), bool),
             tuple(self.lessons),
@@ -79,22 +83,24 @@ class Forecaster:
     def after(self, sold: Floats, seen: Floats) -> "Forecaster":
         """Take in each series' units in one more period, and the known share of that period."""
         seen = seen.astype(float)
-        begun, (plain, adjusted), pattern = self.sales.begun, self._both, self._pattern
-        season, flat = pattern.blend[phase(self.periods, self.seasons.cycle)], np.ones(len(sold))
+        now, begun = int(phase(self.periods, self.seasons.cycle)), self.sales.begun
+        pattern, (plain, adjusted) = self.seasons.pattern([now]), self._both
+        season = pattern.blend[0]
         expected = np.array([plain.level, adjusted.level * season]) * seen
         deviances = 2 * (sold * np.log(ratio(sold, expected)) - sold + expected)
         sales = self.sales.after(sold, seen, np.where(self._seasonal, season, 1))
-        seasons = self.seasons.after(pattern, self.periods, sold, seen, sales.begun, adjusted)
+        seasons = self.seasons.after(now, pattern, sold, seen, sales.begun, adjusted)
+        levels = seasonless = self.plain.after(plain, sold, seen, np.ones(len(sold)), begun)
+        if self.seasons.ready.any():
+            seasonless = self.adjusted.after(adjusted, sold, seen, season, begun)
         totals = self.totals + np.array([sold, seen])
         promises = (*self.promises, *self._new_promises())
         return replace(
             self,
             periods=self.periods + 1,
             sales=sales,
-            plain=self.plain.after(plain, sold, seen, flat, begun),
-            adjusted=self.adjusted.after(adjusted, sold, seen, season, begun).begun_anew(
-                seasons.ready & ~self.seasons.ready
-            ),
+            plain=levels,
+            adjusted=seasonless.begun_anew(seasons.ready & ~self.seasons.ready),
             seasons=seasons,
             misses=self.misses * _KEEP_MISSES + self.seasons.ready * np.array([*deviances, seen]),
             totals=totals,
@@ -104,12 +110,10 @@ class Forecaster:
         )
 
     @cached_property
-    def _pattern(self) -> Pattern:
-        return self.seasons.pattern()
-
-    @cached_property
     def _both(self) -> tuple[Estimate, Estimate]:
-        return self.plain.estimate(self.sales.launched), self.adjusted.estimate(self.sales.launched)
+        plain = self.plain.estimate(self.sales.launched)
+        same = self.adjusted is self.plain
+        return plain, plain if same else self.adjusted.estimate(self.sales.launched)
 
     @cached_property
     def _seasonal(self) -> Floats:
@@ -121,6 +125,8 @@ class Forecaster:
 
     @cached_property
     def _estimate(self) -> Estimate:
+        if not self._seasonal.any():
+            return self._both[0]
         return Estimate(*(np.where(self._seasonal, b, a) for a, b in zip(*self._both, strict=True)))
 
     @cached_property

@@ -48,7 +48,7 @@ class Outlook(NamedTuple):
     """Each series' forecast. Series are on the last axis of every array.
 
     Attributes:
-        season: The multiplier in each phase of the cycle; all 1 unless it is `seasonal`.
+        season: The multiplier in each phase of the cycle; one row of 1s if none is `seasonal`.
         corrections: The regressions' values at each of the `horizons`.
         position: The coming period's number, and the length of the cycle.
     """
@@ -76,7 +76,7 @@ class Outlook(NamedTuple):
     def seasons(self, periods: int) -> Floats:
         """Return the season's multiplier in each of the coming periods."""
         now, cycle = self.position
-        return self.season[phase(now + np.arange(periods), cycle)]
+        return self.season.take(phase(now + np.arange(periods), cycle), axis=0, mode="wrap")
 
     def first_guess(self, spans: Floats) -> tuple[Floats, Floats]:
         """Return the mean and the excess over the next so many periods, before corrections."""

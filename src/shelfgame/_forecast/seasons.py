@@ -4,6 +4,7 @@ A series' pattern is its mean in each phase of the cycle over its mean in all. T
 towards the file's common pattern, and that towards none, as far as they failed to come true.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,10 @@ from shelfgame._forecast.arrays import TINY, Floats, ratio
 from shelfgame._forecast.levels import Estimate
 
 _YEAR = 365.25
-_KEEP = 0.9  # of a phase's sums, from one cycle to the next
+_FADE = 0.1  # of a phase's sums, from one cycle to the next
 _KEEP_TRUST = 0.99
 _MOST_ALONE = 24  # with more phases than this, each borrows from its neighbours
-_NEIGHBOURS = np.array([[1], [2], [3], [2], [1]]) / 9
+_NEIGHBOURS = 1 / 9, 2 / 9, 3 / 9, 2 / 9, 1 / 9
 
 
 def cycle_of(days: float) -> float:
@@ -37,82 +38,76 @@ class Pattern(NamedTuple):
 
 
 class Seasons(NamedTuple):
-    """Sums by phase and series, and regressions of what came on what the patterns foretold.
+    """Sums for each phase, and regressions of what came on what the patterns foretold.
 
     Attributes:
+        sums, total: Each series' units and known periods, for each phase and for all.
         age: The periods since the first sale.
-        waiting: The phases, units and known shares of periods that are not in the sums yet.
+        waiting: The phases and the figures of periods that are not in the sums yet.
     """
 
     cycle: float
-    units: Floats
-    periods: Floats
+    sums: tuple[Floats, ...]
+    total: Floats
     age: Floats
-    waiting: tuple[tuple[int, Floats, Floats], ...]
+    waiting: tuple[tuple[int, Floats], ...]
     trust_common: Floats
     trust_own: Floats
 
     @classmethod
     def start(cls, series: int, cycle: float) -> "Seasons":
         """Return the seasons of series that have no past."""
-        sums = np.zeros((round(cycle), series))
-        return cls(cycle, sums, sums, np.zeros(series), (), np.zeros(2), np.zeros((2, series)))
+        none = np.zeros((2, series))
+        return cls(cycle, (none,) * round(cycle), none, np.zeros(series), (), np.zeros(2), none)
 
     @property
     def ready(self) -> Floats:
         """Which series have lived through a whole cycle. The others' multipliers are 1."""
-        return (self.age >= len(self.units)) & (len(self.units) > 1)
+        return self.age >= (len(self.sums) if len(self.sums) > 1 else np.inf)
 
-    def pattern(self) -> Pattern:
-        """Return the pattern as it stands."""
-        ready = self.ready
-        if not ready.any():
-            flat = np.ones_like(self.units)
-            return Pattern(flat, flat[:, 0], flat)
-        mean = ratio(self.units.sum(0), self.periods.sum(0))
-        own = (self.units / mean + 1e-3) / (self.periods + 1e-3)  # 1 in a phase never seen
-        own[:, ~ready] = 1
+    def pattern(self, phases: Iterable[int]) -> Pattern:
+        """Return the pattern as it stands, in some of the phases."""
+        units, periods = np.stack([self.sums[each] for each in phases], 1)
+        ready, mean = self.ready, ratio(*self.total)
+        own = np.where(ready, (units / mean + 1e-3) / (periods + 1e-3), 1)  # 1 if never seen
         say = np.sqrt(mean) * ready
-        common = own @ say / say.sum()
+        common = ratio(own @ say, say.sum())
         shared = 1 + _slope(self.trust_common) * (common[:, None] - 1) * ready
         return Pattern(shared + _slope(self.trust_own) * (own - shared), common, own)
 
     def after(
         self,
+        now: int,
         pattern: Pattern,
-        period: int,
         sold: Floats,
         seen: Floats,
         selling: Floats,
         estimate: Estimate,
     ) -> "Seasons":
-        """Take in a period. `selling` is 1 from a series' first sale on."""
-        now = int(phase(period, self.cycle))
+        """Take in a period, given its phase's pattern. `selling` is 1 from a first sale on."""
         weight = seen * self.ready * estimate.level / estimate.dispersion[0]
-        came, common = sold / (seen * estimate.level + TINY), pattern.common[now] - 1
+        came, common = sold / (seen * estimate.level + TINY), pattern.common[0] - 1
         shared = 1 + _slope(self.trust_common) * common
-        own = pattern.own[now] - shared
-        return self._summed(now, sold, seen * selling)._replace(
+        own = pattern.own[0] - shared
+        return self._summed(now, np.array([sold, seen * selling]))._replace(
             age=self.age + selling,
             trust_common=self.trust_common * _KEEP_TRUST
             + common * np.array([weight @ (came - 1), weight.sum() * common]),
             trust_own=self.trust_own * _KEEP_TRUST + weight * own * np.array([came - shared, own]),
         )
 
-    def _summed(self, now: int, sold: Floats, seen: Floats) -> "Seasons":
+    def _summed(self, now: int, figures: Floats) -> "Seasons":
         """Add a period to the sums once every phase that it lends to is past. Any sooner, and
         last week's sales would pass for this week's season."""
-        shares = _NEIGHBOURS if len(self.units) > _MOST_ALONE else np.ones((1, 1))
-        waiting, reach = (*self.waiting, (now, sold, seen)), len(shares) // 2
+        shares = _NEIGHBOURS if len(self.sums) > _MOST_ALONE else (1.0,)
+        waiting, reach = (*self.waiting, (now, figures)), len(shares) // 2
         if len(waiting) <= reach:
             return self._replace(waiting=waiting)
-        then, sold, seen = waiting[0]
-        near = (then + np.arange(-reach, reach + 1)) % len(self.units)
-        units, periods = self.units.copy(), self.periods.copy()
-        keep = np.where(seen > 0, _KEEP**shares, 1)
-        units[near] = units[near] * keep + shares * sold
-        periods[near] = periods[near] * keep + shares * seen
-        return self._replace(units=units, periods=periods, waiting=waiting[1:])
+        (then, figures), sums, total = waiting[0], list(self.sums), self.total
+        for near, share in enumerate(shares, then - reach):
+            change = share * (figures - _FADE * (figures[1] > 0) * sums[near % len(sums)])
+            sums[near % len(sums)], total = sums[near % len(sums)] + change, total + change
+        return self._replace(sums=tuple(sums), total=total, waiting=waiting[1:])
 
 
 def _slope(sums: Floats) -> Floats:
