@@ -157,6 +157,15 @@ def test_a_cap_builds_up_stock_before_a_large_lot_expires():
     assert sg.optimal_policy(shelf, 0.99).order(stock) == 1
 
 
+def test_a_full_shelf_that_is_about_to_expire_may_still_order():
+    """A first new unit will hardly expire, so even a slight chance of shortage pays for it."""
+    shelf = sg.Shelf(sg.Poisson(3.45), shelf_life=3, shortage_cost=2, outdate_cost=0.2)
+    policy, stocks = sg.optimal_policy(shelf), [(units, 0) for units in range(10, 20)]
+    plain = Plain(shelf, 1, lambda _stock: range(11), stocks)
+    assert policy.order((policy._solver._solved[0].room + 1, 0)) == 1
+    assert max(plain.regret(stock, policy.order(stock)) for stock in stocks) < 1e-10
+
+
 def test_parts_that_hardly_mix_settle():
     """Ordering one unit in every period ties with ordering two in every other."""
     terms = {"shelf_life": 2, "lead_time": 2, "issuing": "lifo"}

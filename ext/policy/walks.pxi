@@ -40,54 +40,59 @@ cdef class Search:
     cdef Space space
     cdef Period period
     cdef double gain, tie
+    cdef int64_t plenty  # so many lasting units that waiting saves more than it risks
     cdef dict estimates, answers
     cdef readonly int64_t steps_left
     cdef readonly bint cramped  # whether more room could change the answer
 
-    def __init__(self, Values values, double gain, double tie, int64_t steps):
+    def __init__(self, Values values, double gain, double tie, int64_t plenty, int64_t steps):
         self.values, self.space, self.period = values, values.space, values.space.period
-        self.gain, self.tie, self.steps_left = gain, tie, steps
+        self.gain, self.tie, self.plenty, self.steps_left = gain, tie, plenty, steps
         self.estimates, self.answers = {}, {}
 
     def order(self, tuple stock):
         """Return the order, which means nothing if the search is cramped or has no steps left."""
-        if self.room_for_order(stock, 0) < self.period.pack:
+        cdef int64_t lasting = self.lasting(stock)
+        if lasting >= self.plenty and self.space.is_full(lasting):
             return 0
         return self.decide(stock, 0, True)[1]
 
-    cdef int64_t room_for_order(self, tuple stock, int64_t age) except? -1:
-        """Return the units that may be ordered, `age` periods into the search.
+    cdef int64_t lasting(self, tuple stock) except -1:
+        """Return the units that last until an order comes, and so let that order wait.
 
-        Units that last until the order comes count against the room, as an order that is not
-        needed then can wait. Under a cap it cannot always wait, so those that will expire
-        count only as far as later orders could replace them.
+        Under a cap it cannot always wait, so units count only as far as later orders could
+        replace them before they expire.
         """
-        cdef int64_t place, lasting = 0, counted = 0, new = 0, n = self.period.places
-        for place in reversed(range(n)):
-            if place >= n - age:
-                new += <int64_t>stock[place]
-            if place >= self.period.lead:
-                lasting += <int64_t>stock[place]
-                counted = min(lasting, counted + self.period.cap)
-        return self.space.room - max(counted, new)
+        cdef int64_t place, units = 0, counted = 0
+        for place in reversed(range(self.period.lead, self.period.places)):
+            units += <int64_t>stock[place]
+            counted = min(units, counted + self.period.cap)
+        return counted
 
     cdef tuple decide(self, tuple stock, int64_t age, bint exact):
-        """Return the least expected cost, and its order."""
-        cdef int64_t k, best, pack = self.period.pack, room = self.room_for_order(stock, age)
-        cdef int64_t choices = max(min(room, self.period.cap), 0) // pack + 1
+        """Return the least expected cost and its order, `age` periods into the search."""
+        cdef int64_t k, best, more, pack = self.period.pack, cap = self.period.cap
+        cdef int64_t lasting = self.lasting(stock), new = sum(stock[len(stock) - age:])
+        cdef int64_t choices = max(min(self.space.room - max(lasting, new), cap), 0) // pack + 1
         cdef list costs = [self.expected(stock, k * pack, age, False) for k in range(choices)]
         cdef set followed = set()
         while True:
             best = 0
-            for k in range(1, choices):
+            for k in range(1, len(costs)):
                 if costs[k] + self.tie < costs[best]:
                     best = k
-            if not exact or best in followed:
+            more = (best + 1) * pack
+            if not exact or self.cramped:
                 break
-            followed.add(best)
-            costs[best] = self.expected(stock, best * pack, age, True)
-        if exact and best and room < (best + 1) * pack <= self.period.cap:
-            self.cramped = True
+            if best not in followed:
+                followed.add(best)
+                costs[best] = self.expected(stock, best * pack, age, True)
+            elif best + 1 < len(costs) or more > cap or (best == 0 and lasting >= self.plenty):
+                break
+            elif new + more > self.space.room:
+                self.cramped = True
+            else:  # the limit binds, so try a pack past it
+                costs.append(self.expected(stock, more, age, age == 0))
         return costs[best], best * pack
 
     cdef double expected(self, tuple stock, int64_t order, int64_t age, bint exact) except? -1:

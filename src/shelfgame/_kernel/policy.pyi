@@ -88,7 +88,9 @@ class Search:
     steps_left: int
     cramped: bool
 
-    def __init__(self, values: Values, gain: float, tie: float, steps: int) -> None: ...
+    def __init__(
+        self, values: Values, gain: float, tie: float, plenty: int, steps: int
+    ) -> None: ...
     def order(self, stock: Stock) -> int:
         """Return the order, which means nothing if the search is cramped or has no steps left."""
 

@@ -7,6 +7,7 @@ only affect speed.
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from itertools import pairwise
 from threading import Event
 
@@ -78,6 +79,11 @@ class Iteration:
         self.low, self.gain = max(low - slack, 0.0), max((low + high) / 2, 0.0)
         self.high = max(self._sweep(self.tie)[1] + slack, self.gain)
         return self.values.is_safe(0)
+
+    @cached_property
+    def plenty(self) -> int:
+        """The stock with which an order had better wait, once the values have settled."""
+        return self.problem.plenty(self.tie)
 
     def _sweep(self, tie: float) -> tuple[float, float, float]:
         self.sweeps += 1

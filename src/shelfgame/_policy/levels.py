@@ -36,8 +36,7 @@ def find_level(problem: Problem) -> tuple[int, float]:
             break
         if level >= period.pack or level == 0:  # the levels between order nothing either
             search.try_level(level)
-    # No rule costs less than buying just what is demanded.
-    perfect = period.unit * problem.mean * (1 + _TIE) + problem.slack(start, 0)
+    perfect = _perfect_cost(problem) * (1 + _TIE) + problem.slack(start, 0)
     wasteful = 0
     for level in range(max(start + 1, period.pack), (period.places + 1) * period.cap + 1):
         if search.found[search.best] <= perfect or _least_surplus_cost(problem, level) > search.bar:
@@ -71,13 +70,12 @@ class _Search:
         return chain
 
     def is_wasteful(self, chain: Chain) -> bool:
-        """Tell whether a level would lose even with only the shortages that the cap forces.
+        """Tell whether a level would lose even with only the shortages that no level avoids.
 
         Higher levels are taken to hold and outdate no less, so they would lose too.
         """
         period = self.problem.period
-        forced = max(self.problem.mean - period.cap, 0) * (period.shortage - period.unit)
-        costs = _costs(chain, period, period.unit) + forced
+        costs = _costs(chain, period, period.unit) + _forced_loss(self.problem)
         proven = chain.exceeds(costs, period.discount, self.bar)
         if proven is None:
             return bool((chain.shares(period.discount) * costs).sum() > self.bar)
@@ -99,6 +97,18 @@ def _check_size(period: kernel.Period, level: int) -> None:
             f"a level of {level:,} makes {many(states)} states, past the limit of "
             f"{_MOST_STOCKS:,} for levels; count in larger units or longer periods"
         )
+
+
+def _forced_loss(problem: Problem) -> float:
+    """Return the extra cost of demand that exceeds the cap, or comes before any order can."""
+    period = problem.period
+    served = period.discount**period.lead * min(problem.mean, period.cap)
+    return (period.shortage - period.unit) * (problem.mean - served)
+
+
+def _perfect_cost(problem: Problem) -> float:
+    """Return the cost of buying just what can be sold, which no rule beats."""
+    return problem.period.unit * problem.mean + _forced_loss(problem)
 
 
 def _least_shortage_costs(problem: Problem, top: int) -> Vector:
@@ -125,4 +135,4 @@ def _least_surplus_cost(problem: Problem, level: int) -> float:
         return 0.0
     life, units = period.life + period.lead, level - period.pack + 1
     expired = float(problem.demand_over(life, units).sum()) * period.discount ** (life - 1) / life
-    return period.unit * problem.mean + (period.outdate + period.unit) * expired
+    return _perfect_cost(problem) + (period.outdate + period.unit) * expired

@@ -1,6 +1,7 @@
 """A shelf as the kernel takes it, and what can be said of it before any iteration."""
 
 import math
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -71,17 +72,37 @@ class Problem(NamedTuple):
         """
         period = self.period
         wait, life = period.lead + 1, period.life + period.lead
-        most = min(wait * period.most, life * period.cap, MOST_ROOM + 1)
         saving = period.discount**period.lead * period.shortage - period.unit
         keeping = period.holding + (1 - period.discount) * period.unit
-        length = min(int(2 * wait * self.mean) + 8, most + 1)
-        while True:
+
+        def is_enough(length: int) -> NDArray[np.bool_]:
             unsold, expired = self.demand_over(wait, length), self.demand_over(life, length)
             waste = keeping * unsold + 2 * (period.outdate + period.unit) / (life + 1) * expired
-            enough = waste >= saving / wait * (1 - unsold)
-            if enough[-1] or length > most:
-                return int(enough.argmax()) if enough[-1] else most
-            length = min(4 * length, most + 1)
+            return waste >= saving / wait * (1 - unsold)
+
+        return self._first(is_enough, min(wait * period.most, life * period.cap, MOST_ROOM + 1))
+
+    def plenty(self, tie: float) -> int:
+        """Return the stock past which a unit ordered a period later saves what it risks."""
+        period = self.period
+        wait, later = period.lead + 1, period.discount**period.lead
+
+        def can_wait(length: int) -> NDArray[np.bool_]:
+            unsold = self.demand_over(wait, length)
+            saved = (1 - period.discount) * period.unit + later * period.holding * unsold
+            return saved + tie >= later * period.shortage * (1 - unsold)
+
+        units = self._first(can_wait, min(wait * period.most, 2 * MOST_ROOM))
+        return units if units < 2 * MOST_ROOM else wait * period.most
+
+    def _first(self, test: Callable[[int], NDArray[np.bool_]], most: int) -> int:
+        """Return the least stock to pass a test of all stocks below a length, or else `most`."""
+        length = int(2 * (self.period.lead + 1) * self.mean) + 8
+        while not (passed := test(min(length, most + 1)))[-1]:
+            if length > most:
+                return most
+            length *= 4
+        return int(passed.argmax())
 
 
 def problem_of(shelf: Shelf, discount: float) -> Problem:

@@ -66,7 +66,7 @@ class Solver:
 
     def _search(self, solved: Iteration, stock: Stock) -> int | None:
         steps = _SEARCH_STEPS * self.effort.most_states
-        search = kernel.Search(solved.values, solved.gain, solved.tie, steps)
+        search = kernel.Search(solved.values, solved.gain, solved.tie, solved.plenty, steps)
         order = search.order(stock)
         if search.steps_left < 0:
             raise LimitError(f"this stock leads to over {steps:,} others, which is the limit")
