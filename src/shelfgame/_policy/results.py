@@ -170,9 +170,13 @@ class BestLevel(_Rule):
         allowed = wanted if shelf.max_order is None else min(wanted, shelf.max_order)
         return allowed // shelf.pack_size * shelf.pack_size
 
-    @cached_property
+    @property
     def excess(self) -> float:
         """How much more than the optimal policy this costs, as a share; 0.01 is 1%."""
+        return self._excess
+
+    @cached_property
+    def _excess(self) -> float:
         from shelfgame._policy.api import optimal_policy
 
         return excess_over(optimal_policy(self.shelf, self.discount), self)
