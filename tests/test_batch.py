@@ -35,7 +35,10 @@ def fingerprint(threads):
 
 
 def test_equals_solve():
-    scenarios = mixed_games()
+    compare_with_solve(mixed_games())
+
+
+def compare_with_solve(scenarios):
     many = sg.solve_many(**as_arrays(scenarios))
     rows = [
         (n, e) for n, s in enumerate(scenarios) for e in sg.solve(sg.Game.from_dict(s)).equilibria
@@ -45,6 +48,24 @@ def test_equals_solve():
     for name in "costs", "shortages", "outdates":
         expected = [getattr(e, name) for _, e in rows]
         np.testing.assert_allclose(getattr(many, name), expected, rtol=1e-10, atol=1e-300)
+
+
+def test_the_search_across_lanes_equals_solve():
+    """Single units and full substitution, at all the sizes that fit a lane, with caps and ties."""
+    rng, scenarios = np.random.default_rng(0), []
+    for seed in range(1500):
+        scenario = random_game(seed, KINDS[: 1 + seed % 2], extreme=seed % 5 == 0)
+        for pharmacy in scenario["pharmacies"]:
+            times = int(rng.choice([1, 1, 3, 6]))
+            pharmacy |= {"pack_size": 1, "old_stock": times * pharmacy["old_stock"]}
+            for demand in pharmacy["demand"]:
+                demand |= {key: times * demand[key] for key in demand.keys() - {"kind"}}
+        scenarios.append(scenario | {"substitution": 1})
+    compare_with_solve(scenarios)
+    arrays = as_arrays(scenarios)
+    backwards = sg.solve_many(**{key: value[::-1] for key, value in arrays.items()})
+    order = np.argsort(-backwards.game, kind="stable")
+    np.testing.assert_array_equal(backwards.costs[order], sg.solve_many(**arrays).costs)
 
 
 def test_no_bit_depends_on_the_thread_count():

@@ -185,7 +185,7 @@ def test_a_ring_says_that_it_has_no_equilibrium():
 
 
 def test_a_least_regret_that_the_work_does_not_prove_says_so():
-    costs = ExactCosts(RING, work=1e-5)
+    costs = ExactCosts(RING, work=2e-5)
     assert least_regret(costs)[1] is False
 
 

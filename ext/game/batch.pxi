@@ -18,6 +18,7 @@ cdef class Batch:
     cdef int64_t[:, ::1] out_orders
     cdef double[:, ::1] out_costs, out_shortages, out_outdates
     cdef Py_ssize_t rows
+    cdef readonly Py_ssize_t skipped
 
     cdef Workspace space
     cdef Game* game
@@ -124,7 +125,8 @@ cdef class Batch:
                 max(self.lanes.last[place], self.lanes.last[place + GROUP]) < LANE_ROWS - 1
             )
             is_open = self.in_lanes[place] and search.open[place] and search.open[place + GROUP]
-            search.open[place] = search.open[place + GROUP] = search.clear[place] = is_open
+            search.open[place] = search.open[place + GROUP] = is_open
+            search.doubts[place] = search.doubts[place + GROUP] = not is_open
             any_open |= is_open
         if any_open:
             search_lanes(self.lanes, search)
@@ -136,7 +138,7 @@ cdef class Batch:
         cdef double total = search.total[place]
         cdef double found[2]
         cdef Py_ssize_t row = self.rows
-        if not (search.clear[place] and search.clear[other]):
+        if search.doubts[place] or search.doubts[other]:
             return False
         for order in range(
             <int>max(search.count[place], total - search.before[other]),
@@ -174,7 +176,7 @@ cdef class Batch:
         game.status = TOO_SHALLOW
         while self.in_lanes[place]:
             self.rows = first_row
-            extend_loads(self.lanes, load_rows)
+            extend_loads(self.lanes, min(load_rows, self.lanes.rows))
             begin(game)
             read_lane(game, 0, self.lanes, place)
             read_lane(game, 1, self.lanes, place + GROUP)
@@ -187,11 +189,12 @@ cdef class Batch:
             self.rows = first_row
             tabulate(game, depth)
             self.list_equilibria(g)
-            depth *= 4
+            depth *= DEEPENING
         if game.status != FINE:
             self.rows = first_row
         if game.status == TOO_SHALLOW:
             game.status = TOO_LARGE if WIDE else FINE
+            self.skipped += 1
 
     cdef void list_equilibria(self, Py_ssize_t g) noexcept nogil:
         cdef Game* game = self.game

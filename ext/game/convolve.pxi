@@ -7,7 +7,8 @@ cdef enum:
     F_TILE = 256
     G_TILE = 1024  # so that a pass stays in the first cache
 
-cdef double TILED_STEP = 0.25  # a multiply-add in a tile, in steps of doubles
+# A multiply-add in a tile, in steps of doubles. The deep build has the narrower vectors.
+cdef double TILED_STEP = 0.5 if WIDE else 0.25
 
 
 cdef inline void add_multiple(
@@ -82,9 +83,9 @@ cdef bint convolve(
         return True
     cdef double rows = first.hi - first.lo + 1, columns = second.hi - second.lo + 1
     cdef double by_rows = count_terms(&first) * columns, by_columns = count_terms(&second) * rows
-    cdef double beyond = rows + columns - 1 - room, passes = 8 * (rows + columns)
+    cdef double beyond = rows + columns - 1 - room, passes = 4 * (rows + columns)
     cdef double tiled = (rows * columns - beyond * beyond / 2) * TILED_STEP / <double>STEP_PRICE
-    if min(rows, columns) >= 16 and tiled + passes < min(by_rows, by_columns):
+    if min(rows, columns) >= (2 if WIDE else 16) and tiled < min(by_rows, by_columns):
         if rows > columns:
             exchange(&first, &second)
         if spend(game, tiled + passes):
@@ -117,9 +118,18 @@ cdef bint convolve_demands(
     if not reserve(game, out, f.lo + g.lo, f.hi + g.hi):
         return False
     cdef int64_t k
+    cdef double inverse
     cdef real f_edge = scale(f.at[0], f.lo), g_edge = scale(g.at[0], g.lo)
     cdef real u = mul(f_edge, g.at[0]), v = mul(g_edge, f.at[0]), c = mul(f.at[0], g.at[0])
     out.at[0] = c
+    if first.growth == second.growth == 0:  # then u and v need no memory, and c waits less
+        for k in range(1, out.hi - out.lo + 1):
+            u = mul(f_edge, g.at[k]) if k <= g.hi - g.lo else lift(0)
+            v = mul(g_edge, f.at[k]) if k <= f.hi - f.lo else lift(0)
+            inverse = 1.0 / (out.lo + k)
+            c = add(scale(c, (first.rate + second.rate) * inverse), scale(add(u, v), inverse))
+            out.at[k] = c
+        return True
     for k in range(1, out.hi - out.lo + 1):
         u = add(scale(u, first.growth), scale(c, first.rate))
         v = add(scale(v, second.growth), scale(c, second.rate))

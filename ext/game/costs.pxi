@@ -79,7 +79,7 @@ cdef real expect_far(
     cdef real total = mul(received.nobody, look_up(own, leftover, room))
     cdef int64_t first = received.lo, last = min(received.hi, room)
     cdef const real* mass = received.mass
-    spend(game, max(last - first, 0))
+    spend(game, (0.3 if WIDE else 1) * max(last - first, 0))
     while first <= last and room - first > own.hi - own.lo:
         total = add(total, mul(mass[0], look_up(own, leftover, room - first)))
         first, mass = first + 1, mass + received.step

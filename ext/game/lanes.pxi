@@ -30,13 +30,13 @@ cdef struct Lanes:
     Row mass[LANE_ROWS]
     Row cdf[LANE_ROWS]
     Row leftover[LANE_ROWS]
-    Row need[LANE_ROWS]
-    Row tail[LANE_ROWS]
-    Row shortfall[LANE_ROWS]
+    Row tail[LANE_ROWS + 4]
+    Row shortfall[LANE_ROWS + 4]
     # These come last and fill a cache line, so that every row starts on one.
     bint poisson  # whether every growth is 0
     int rows, load_rows  # how many rows count in any lane, and how many the loads have
-    int unused[13]
+    int width  # LANES; a short loop to a constant is unrolled, and then not vectorised
+    int unused[12]
 
 
 cdef inline bint fits_a_lane(const Period* period, double mean) noexcept nogil:
@@ -88,20 +88,27 @@ cdef inline double advance(
 
 
 cdef inline void fill_sums(Lanes* lanes, Recurrence* both, bint poisson) noexcept nogil:
-    """Put the masses of D1 + D2 in `need`, until every lane has ended."""
-    cdef int lane, n
-    cdef double inverse, mass, row, cut = LANE_CUT
+    """Put the masses of D1 + D2 in `tail`, until every lane has ended."""
+    cdef int lane, n, k
+    cdef double mass, row, last, cut = LANE_CUT
+    cdef double inverse[4]
     cdef bint counts
     cdef int64_t alive
-    for n in range(1, LANE_ROWS):
-        inverse, row, alive = 1.0 / n, n, 0
+    for n in range(1, LANE_ROWS, 4):
+        alive = 0
+        for k in range(4):
+            inverse[k] = 1.0 / (n + k)
         for lane in range(LANES):
-            mass = both.mass[lane] = advance(lanes, both, lane, -0.0, poisson) * inverse
-            counts = (mass >= cut) | (row < lanes.mean[lane])
-            lanes.need[n][lane] = mass if counts else 0.0
-            lanes.last[lane] += 1.0 if counts else 0.0
+            last = lanes.last[lane]
+            for k in range(4):  # four rows at a time stay in registers
+                row = n + k
+                mass = both.mass[lane] = advance(lanes, both, lane, -0.0, poisson) * inverse[k]
+                counts = (mass >= cut) | (row < lanes.mean[lane])
+                lanes.tail[n + k][lane] = mass if counts else 0.0
+                last += 1.0 if counts else 0.0
+            lanes.last[lane] = last
             alive += 1 if counts else 0
-        lanes.rows = n + 1
+        lanes.rows = n + 4
         if not alive:
             break
 
@@ -120,21 +127,29 @@ cdef inline void load_row(Lanes* lanes, int n, bint poisson) noexcept nogil:
         lanes.cdf[n][lane] = lanes.cdf[n - 1][lane] + mass
 
 
-cdef void sum_downwards(Row* sums, const Row* terms, int rows) noexcept nogil:
-    """Set each row of `sums` to the sum of `terms` from that row to the last."""
-    cdef double* total = &sums[0][0]
-    cdef const double* term = &terms[0][0]
-    cdef Py_ssize_t k
-    for k in range(LANES):
-        total[rows * LANES + k] = 0
-    for k in range(rows * LANES - 1, -1, -1):  # as one flat loop, which vectorises
-        total[k] = total[k + LANES] + term[k]
+cdef inline void sum_downwards(Lanes* lanes) noexcept nogil:
+    """Turn the need's masses in `tail` into the tail, and sum that into `shortfall`."""
+    cdef Row above, lacking
+    cdef int lane, n, k
+    cdef double mass, tail, shortfall
+    for lane in range(LANES):
+        above[lane] = lacking[lane] = 0
+        for k in range(3):
+            lanes.tail[lanes.rows + k][lane] = 0
+    for n in range((lanes.rows - 1) // 4 * 4, -1, -4):
+        for lane in range(lanes.width):
+            tail, shortfall = above[lane], lacking[lane]
+            for k in range(3, -1, -1):  # four rows at a time stay in registers
+                mass, shortfall = lanes.tail[n + k][lane], shortfall + tail
+                lanes.tail[n + k][lane], lanes.shortfall[n + k][lane] = tail, shortfall
+                tail += mass
+            above[lane], lacking[lane] = tail, shortfall
 
 
 cdef void extend_loads(Lanes* lanes, int rows) noexcept nogil:
     """Continue the loads' tables to this many rows."""
     cdef int n
-    for n in range(lanes.load_rows, min(rows, lanes.rows)):
+    for n in range(lanes.load_rows, rows):
         if lanes.poisson:
             load_row(lanes, n, True)
         else:
@@ -149,7 +164,7 @@ cdef void fill_lanes(Lanes* lanes) noexcept nogil:
     cdef int lane, n
     cdef double row, inverse, mass, other, most_stock = 0
     cdef bint counts, any_fifo = False
-    lanes.poisson = True
+    lanes.poisson, lanes.width = True, LANES
     for lane in range(LANES):
         f[lane] = mass_at_zero(lanes.rate_1[lane], lanes.growth_1[lane])
         lanes.g[lane] = mass_at_zero(lanes.rate_2[lane], lanes.growth_2[lane])
@@ -178,16 +193,15 @@ cdef void fill_lanes(Lanes* lanes) noexcept nogil:
         lanes.mass[0][lane] = lanes.cdf[0][lane] = lanes.covered[lane] * lanes.g[lane]
     lanes.load_rows = 1
     if any_fifo:
-        extend_loads(lanes, LANE_ROWS)
+        extend_loads(lanes, lanes.rows)
 
     for n in range(lanes.rows if any_fifo else 0):
         row = n
-        for lane in range(LANES):
+        for lane in range(lanes.width):
             counts = (lanes.fifo[lane] != 0) & (row <= lanes.last[lane])
-            mass, other = lanes.mass[n][lane], lanes.need[n][lane]
-            lanes.need[n][lane] = mass if counts else other
-    sum_downwards(lanes.tail, lanes.need + 1, lanes.rows - 1)
-    sum_downwards(lanes.shortfall, lanes.tail, lanes.rows - 1)
+            mass, other = lanes.mass[n][lane], lanes.tail[n][lane]
+            lanes.tail[n][lane] = mass if counts else other
+    sum_downwards(lanes)
 
 
 cdef inline double lane_slack(const Lanes* lanes, int lane) noexcept nogil:

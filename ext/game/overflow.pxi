@@ -19,6 +19,10 @@ cdef inline int64_t split(double value, double* fraction) noexcept nogil:
     return whole
 
 
+cdef inline void deposit(real* out, double here, double beyond, int64_t shift) noexcept nogil:
+    out[0], out[1] = add(out[0], normal(here, shift)), add(out[1], normal(beyond, shift))
+
+
 cdef void spread(Game* game, Shelf* own, int64_t upto) noexcept nogil:
     """Multiply the count in `own.received` by the unit, as far as `upto`."""
     cdef Received* received = &own.received
@@ -27,15 +31,30 @@ cdef void spread(Game* game, Shelf* own, int64_t upto) noexcept nogil:
     cdef int64_t o, whole, lo = split(unit * received.lo, &fraction)
     cdef int64_t hi = min(split(unit * received.hi, &fraction), upto) + 1
     cdef const real* mass = received.mass
-    if not (spend(game, 12.0 * (received.hi - received.lo)) and reserve_zeros(game, out, lo, hi)):
+    cdef double steps = (2.0 if WIDE else 12.0) * (received.hi - received.lo)
+    if not (spend(game, steps) and reserve_zeros(game, out, lo, hi)):
         return
+    # The masses bound for `at` and for the next number are summed as digits of one shift.
+    cdef int64_t at = 0, shift = 0
+    cdef double here = 0, beyond = 0
     for o in range(received.lo, received.hi + 1):
         whole = split(unit * o, &fraction) - lo
         if whole >= hi - lo:
             break
-        out.at[whole] = add(out.at[whole], scale(mass[0], 1 - fraction))
-        out.at[whole + 1] = add(out.at[whole + 1], scale(mass[0], fraction))
+        if whole != at:
+            out.at[at] = add(out.at[at], normal(here, shift))
+            at, here, beyond = at + 1, beyond, 0
+            if whole != at:  # a unit within rounding of 1 can skip a number
+                out.at[at] = add(out.at[at], normal(here, shift))
+                at, here = whole, 0
+        if shift_of(mass[0]) != shift and digits_of(mass[0]):
+            deposit(out.at + at, here, beyond, shift)
+            shift, here, beyond = shift_of(mass[0]), 0, 0
+        here += digits_of(mass[0]) * (1 - fraction)
+        beyond += digits_of(mass[0]) * fraction
         mass += received.step
+    if hi > lo:
+        deposit(out.at + at, here, beyond, shift)
     received.mass, received.lo, received.hi, received.step = out.at, lo, hi, 1
 
 

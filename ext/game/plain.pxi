@@ -10,6 +10,7 @@ cdef enum:
     # Tails are cut at 2**-depth. A product of two such masses must not underflow.
     FIRST_DEPTH = 96
     LAST_DEPTH = 384
+    DEEPENING = 4
     STEP_PRICE = 1  # time of a multiply-add, for the limit on work
 
 

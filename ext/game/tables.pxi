@@ -2,10 +2,12 @@
 
 from shelfgame._kernel.signals import TooLarge, TooShallow
 
-DEPTHS = tuple([FIRST_DEPTH << k for k in range(0, 16, 2) if FIRST_DEPTH << k <= LAST_DEPTH])
+DEPTHS = (FIRST_DEPTH,)
+while max(DEPTHS) < LAST_DEPTH:
+    DEPTHS += (max(DEPTHS) * DEEPENING,)
 NO_LIMIT = UNBOUNDED
 
-cdef double CALL_STEPS = 1500  # for a call, and for the Python search's work around it
+cdef double CALL_STEPS = 2000  # for a call, and for the Python search's work around it
 
 
 cdef int read_demand(Demand* demand, tuple given) except -1:
@@ -16,6 +18,20 @@ cdef int read_demand(Demand* demand, tuple given) except -1:
     else:
         table, demand.least, demand.most = given
         demand.table, demand.table_length = &table[0], table.shape[0]
+    return 0
+
+
+cdef int read_pharmacy(Shelf* shelf, int periods, pharmacy, list keep) except -1:
+    """Describe a `Pharmacy`, and add what must outlive the tabulation to `keep`."""
+    cdef int k
+    demands, stock, cap = pharmacy.demand, pharmacy.old_stock, pharmacy.max_order
+    cdef tuple stocks = stock if isinstance(stock, tuple) else (stock,)
+    for k in range(periods):
+        keep.append(demands[k]._for_kernel())
+        read_demand(&shelf.period[k].demand, keep[len(keep) - 1])
+        shelf.period[k].stock = stocks[k] if k < len(stocks) else 0
+    shelf.pack, shelf.cap = pharmacy.pack_size, UNBOUNDED if cap is None else cap
+    shelf.shortage_cost, shelf.outdate_cost = pharmacy.shortage_cost, pharmacy.outdate_cost
     return 0
 
 
@@ -65,23 +81,16 @@ cdef class Tables:
     cdef int64_t* orders
     cdef bint quick  # whether a call is over sooner than letting go of the GIL would be
 
-    def __cinit__(self, shelves, inflows, bint fifo, int depth, double work):
-        cdef Shelf* shelf
-        cdef int i, k
-        self.space = Workspace.__new__(Workspace, len(shelves), len(shelves[0][0]))
+    def __cinit__(self, pharmacies, inflows, bint fifo, int depth, double work):
+        cdef int i
+        cdef list tables = []  # which are read, not copied
+        self.space = Workspace.__new__(Workspace, len(pharmacies), len(pharmacies[0].demand))
         self.game = &self.space.game
         self.game.fifo, self.game.work_left = fifo, work * MOST_WORK
         self.orders = <int64_t*>zeroed(self.game.shelves, sizeof(int64_t))
         for i in range(self.game.shelves):
-            shelf = &self.game.shelf[i]
-            (
-                demands, stocks, shelf.pack, shelf.cap, shelf.shortage_cost, shelf.outdate_cost
-            ) = shelves[i]
-            for k in range(self.game.periods):
-                read_demand(&shelf.period[k].demand, demands[k])
-            for k in range(min(len(stocks), self.game.periods - 1)):
-                shelf.period[k].stock = stocks[k]
-            shelf.unit, senders = inflows[i]
+            read_pharmacy(&self.game.shelf[i], self.game.periods, pharmacies[i], tables)
+            self.game.shelf[i].unit, senders = inflows[i]
             connect(self.game, i, senders)
         with nogil:
             tabulate(self.game, depth)
@@ -129,6 +138,17 @@ cdef class Tables:
         self.space.check()
         return sign
 
+    def first_order(self, int i, int64_t start, rivals, int threshold):
+        cdef const int64_t* orders = self.read(i, rivals)
+        cdef int64_t order
+        if self.quick:
+            order = first_order(self.game, i, start, orders, threshold)
+        else:
+            with nogil:
+                order = first_order(self.game, i, start, orders, threshold)
+        self.space.check()
+        return order
+
     def odds(self, int i, int64_t order, rivals):
         cdef const int64_t* orders = self.read(i, rivals)
         cdef const Shelf* own = &self.game.shelf[i]
@@ -142,7 +162,7 @@ cdef class Tables:
             512 * <int>max(-4, min(4, shift_of(both.added) - shift_of(both.saved))),
         )
 
-    def figures(self, int i, int64_t order, rivals):
+    cpdef tuple figures(self, int i, int64_t order, rivals):
         cdef Figures found = self.look(i, order, self.read(i, rivals))
         result = (
             report(self.game, found.cost),
@@ -151,6 +171,15 @@ cdef class Tables:
         )
         self.space.check()
         return result
+
+    def all_figures(self, orders):
+        costs, shortages, outdates = [], [], []
+        for i in range(self.game.shelves):
+            cost, short, expired = self.figures(i, orders[i], orders)
+            costs.append(cost)
+            shortages.append(short)
+            outdates.append(expired)
+        return tuple(costs), tuple(shortages), tuple(outdates)
 
     def log_cost(self, int i, int64_t order, rivals):
         cdef real cost = vouch(self.game, self.look(i, order, self.read(i, rivals)).cost)

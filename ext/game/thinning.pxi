@@ -119,8 +119,9 @@ cdef void thin(Game* game, Inflow* inflow, int64_t upto) noexcept nogil:
     cdef Window* out = &game.scratch[<int>SUM]
     cdef int64_t rows = sender.hi - sender.lo + 1, needed = min(upto, rows)
     # Some room to spare, so that a search need not start the rows again.
+    cdef int64_t spare = max(needed // 4 + 4, rows // 8 if rows > 256 else 0)
     if inflow.width <= needed and not start_thinning(
-        game, inflow, rows, min(needed + needed // 4 + 4, rows) // 4 * 4 + 6
+        game, inflow, rows, min(needed + spare, rows) // 4 * 4 + 6
     ):
         return
     sent.mass = thinned_row(game, inflow, min(sender.hi - inflow.order, rows))

@@ -15,6 +15,7 @@ cdef enum:
     WIDE = 1
     FIRST_DEPTH = 1536
     LAST_DEPTH = 1536 << 14
+    DEEPENING = 2
     STEP_PRICE = 10
     ZERO_SHIFT = -(1 << 30)
 

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 from shelfgame import _limits as limits
 from shelfgame._demand import FAMILIES, Demand, Uniform, as_demand
 from shelfgame._errors import InputError, LimitError, counted, located, shown, suggestion
+from shelfgame._kernel.fields import fill
 from shelfgame._limits import Overflow, Shortage
 
 _Model = TypeVar("_Model", bound="Demand | Pharmacy | Game")
@@ -19,10 +20,10 @@ NumberOrList: TypeAlias = Any
 NumberOrMatrix: TypeAlias = Any
 
 _ROW_TOLERANCE = 1e-9
-_store = object.__setattr__
+_DISCRETE = set(FAMILIES.values()) - {Uniform}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
 class Pharmacy:
     """One player.
 
@@ -46,27 +47,41 @@ class Pharmacy:
     max_order: float | None = None
     name: str | None = None
 
-    def __post_init__(self) -> None:
-        demand = _check_demand(self.demand)
+    def __init__(
+        self,
+        demand: Sequence[Demand],
+        *,
+        old_stock: NumberOrList = 0,
+        shortage_cost: float,
+        outdate_cost: float,
+        pack_size: int = 1,
+        max_order: float | None = None,
+        name: str | None = None,
+    ) -> None:
+        demand = _check_demand(demand)
         continuous = isinstance(demand[0], Uniform)
-        units, price = limits.AMOUNT if continuous else limits.UNITS, limits.NON_NEGATIVE
-        _store(self, "demand", demand)
-        _store(self, "old_stock", _check_stock(self.old_stock, units, len(demand)))
-        _store(self, "shortage_cost", price.check("shortage_cost", self.shortage_cost))
-        _store(self, "outdate_cost", price.check("outdate_cost", self.outdate_cost))
-        _store(self, "pack_size", limits.PACK.check("pack_size", self.pack_size))
-        if self.max_order is not None:
-            _store(self, "max_order", units.check("max_order", self.max_order))
-        elif self.outdate_cost == 0:
+        units = limits.AMOUNT if continuous else limits.UNITS
+        fill(
+            self,
+            demand,
+            _check_stock(old_stock, units, len(demand)),
+            limits.NON_NEGATIVE.check("shortage_cost", shortage_cost),
+            limits.NON_NEGATIVE.check("outdate_cost", outdate_cost),
+            limits.PACK.check("pack_size", pack_size),
+            None if max_order is None else units.check("max_order", max_order),
+            name,
+        )
+        if max_order is None and not self.outdate_cost:
             raise InputError(limits.FREE_OUTDATES)
         if continuous and self.pack_size != 1:
             raise InputError(
                 f"pack_size is {self.pack_size}, but with uniform demand orders are real numbers"
             )
-        limits.check_name(self.name)
+        if name is not None:
+            limits.check_name(name)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
 class Game:
     """Neighbouring pharmacies that order at the same time.
 
@@ -89,13 +104,26 @@ class Game:
     shortage: Shortage = "pooled"
     name: str | None = None
 
-    def __post_init__(self) -> None:
-        pharmacies = _check_pharmacies(self.pharmacies)
-        _store(self, "pharmacies", pharmacies)
-        _store(self, "substitution", _check_shares(self.substitution, len(pharmacies)))
-        limits.check_word("overflow", self.overflow, limits.OVERFLOWS)
-        limits.check_word("shortage", self.shortage, limits.SHORTAGES)
-        limits.check_name(self.name)
+    def __init__(
+        self,
+        pharmacies: Sequence[Pharmacy],
+        *,
+        substitution: NumberOrMatrix = 1.0,
+        overflow: Overflow = "proportional",
+        shortage: Shortage = "pooled",
+        name: str | None = None,
+    ) -> None:
+        pharmacies = _check_pharmacies(pharmacies)
+        fill(
+            self,
+            pharmacies,
+            _check_shares(substitution, len(pharmacies)),
+            limits.check_word("overflow", overflow, limits.OVERFLOWS),
+            limits.check_word("shortage", shortage, limits.SHORTAGES),
+            name,
+        )
+        if name is not None:
+            limits.check_name(name)
         if is_continuous(self):
             require_pair(self, "uniform demand")
             fractional = any(0 < share < 1 for row in shares(self) for share in row)
@@ -158,6 +186,8 @@ def require_pair(game: Game, what: str, *, two_periods: bool = True) -> None:
 
 
 def _check_demand(given: object) -> tuple[Demand, ...]:
+    if type(given) is tuple and len(given) == 2 and {type(given[0]), type(given[1])} <= _DISCRETE:
+        return given  # the usual case, which needs none of the work below
     requirement = "demand must list distributions, one for each period"
     listed = limits.check_listing(given, requirement, limits.MOST_PERIODS)
     if not listed:
@@ -199,16 +229,20 @@ def _check_pharmacies(given: object) -> tuple[Pharmacy, ...]:
         raise InputError(f"{requirement}, not {len(pharmacies)}")
     if len(pharmacies) > limits.MOST_PHARMACIES:
         raise LimitError(f"pharmacies lists more than the limit of {limits.MOST_PHARMACIES}")
-    for n, pharmacy in enumerate(pharmacies, 1):
+    first = None
+    for pharmacy in pharmacies:
         if not isinstance(pharmacy, Pharmacy):
             raise InputError(f"pharmacies must hold Pharmacy objects, not {shown(pharmacy)}")
-        own, first = pharmacy.demand, pharmacies[0].demand
-        if len(own) != len(first):
+        own = pharmacy.demand
+        if first is None:
+            first = own
+        elif len(own) != len(first):
             raise InputError(
-                f"pharmacy {n} has demand for {counted(len(own), 'period')} and pharmacy 1 for "
-                f"{len(first)}, but the shelf life must be the same at all"
+                f"pharmacy {pharmacies.index(pharmacy) + 1} has demand for "
+                f"{counted(len(own), 'period')} and pharmacy 1 for {len(first)}, but the shelf "
+                "life must be the same at all"
             )
-        if isinstance(own[0], Uniform) != isinstance(first[0], Uniform):
+        elif isinstance(own[0], Uniform) != isinstance(first[0], Uniform):
             raise InputError("demand must be uniform at both pharmacies or at neither")
     return pharmacies
 

@@ -12,6 +12,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, get_args
 
 from shelfgame._errors import InputError, LimitError, shown, suggestion
+from shelfgame._kernel.fields import Bounded
 
 if TYPE_CHECKING:
     import numpy as np
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
 Evaluation = Literal["exact", "published"]
 Overflow = Literal["proportional", "binomial"]
 Shortage = Literal["pooled", "fifo"]
-Fit = Literal["auto", "poisson", "negative_binomial", "empirical"]
-FITS: tuple[Fit, ...] = get_args(Fit)
 EVALUATIONS: tuple[Evaluation, ...] = get_args(Evaluation)
 OVERFLOWS: tuple[Overflow, ...] = get_args(Overflow)
 SHORTAGES: tuple[Shortage, ...] = get_args(Shortage)
@@ -40,7 +39,7 @@ _Word = TypeVar("_Word", bound=str)
 
 
 @dataclass(frozen=True, slots=True)
-class Range:
+class Range(Bounded):
     """Finite numbers from `least` to `most`. A `limit` is the product's, not the model's."""
 
     least: float
@@ -48,8 +47,8 @@ class Range:
     whole: bool = False
     limit: bool = False
 
-    def check(self, name: str, value: object) -> float:
-        """Return the value as a plain int or float, or refuse it."""
+    def convert(self, name: str, value: object) -> float:
+        """Return the value as a plain int or float, or refuse it. `check` does it sooner."""
         number = value if type(value) is float or type(value) is int else _plain(name, value)
         if not self.least <= number <= self.most or (self.whole and number % 1):
             raise self.refusal(name, number)
@@ -63,6 +62,11 @@ class Range:
         bounded = not self.limit and self.most < sys.float_info.max
         span = f"from {self.least:g} to {self.most:g}" if bounded else f"of at least {self.least:g}"
         return InputError(f"{name} must be {kind} {span}, not {shown(number)}")
+
+    def admits_all(self, values: NDArray[np.float64]) -> bool:
+        """Tell, more quickly than `admits`, whether all of the values are in the range."""
+        inside = self.least <= values.min(initial=self.most) and values.max(initial=0) <= self.most
+        return bool(inside and (not self.whole or (values.round() == values).all()))
 
     def admits(self, values: NDArray[np.float64]) -> NDArray[np.bool_]:
         """Tell which of the values are in the range."""

@@ -1,15 +1,13 @@
 from array import array
 from collections.abc import Sequence
 from threading import Event
-from typing import Literal, TypeAlias, final
+from typing import Any, Literal, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 # A mean and a variance, or masses with the true least and greatest demand.
 KernelDemand: TypeAlias = tuple[float, float] | tuple[array[float], int, int]
-# Demands, old stock by age, pack size, cap, shortage cost and outdate cost.
-KernelShelf: TypeAlias = tuple[Sequence[KernelDemand], Sequence[float], int, float, float, float]
 # What a pharmacy receives: a unit, and each sender with its chance and weight (see overflow.pxi).
 KernelInflows: TypeAlias = tuple[float, tuple[tuple[int, float, int], ...]]
 # One order for all rivals alike, or a list or tuple with an entry for every pharmacy.
@@ -31,7 +29,7 @@ class Tables:
 
     def __init__(
         self,
-        shelves: Sequence[KernelShelf],
+        pharmacies: Sequence[Any],  # each a `Pharmacy` with discrete demand
         inflows: Sequence[KernelInflows],
         fifo: bool,
         depth: int,
@@ -40,11 +38,19 @@ class Tables:
     def slope(self, i: int, order: float, rivals: Rivals) -> int:
         """Return the sign of what one more pack adds to i's cost; 1 at the cap."""
 
+    def first_order(self, i: int, start: int, rivals: Rivals, threshold: int) -> int:
+        """Return the first order from `start` whose slope reaches the threshold."""
+
     def odds(self, i: int, order: float, rivals: Rivals) -> float:
         """Return what one more pack adds over what it saves, which must be something."""
 
     def figures(self, i: int, order: float, rivals: Rivals) -> tuple[float, float, float]:
         """Return the expected cost, shortages and outdates."""
+
+    def all_figures(
+        self, orders: Sequence[float]
+    ) -> tuple[tuple[float, ...], tuple[float, ...], tuple[float, ...]]:
+        """Return every pharmacy's cost, then their shortages, then their outdates."""
 
     def log_cost(self, i: int, order: float, rivals: Rivals) -> float:
         """Return the cost's logarithm, even where the cost is below a double's range."""
@@ -63,6 +69,10 @@ class Tables:
 @final
 class Batch:
     """Games in columns, in the order of `shelfgame._solver.columns.Columns`."""
+
+    @property
+    def skipped(self) -> int:
+        """How many games so far need the deep build."""
 
     def __init__(self, columns: tuple[NDArray[np.generic], ...], cancel: Event) -> None:
         """Once `cancel` is set, `run` gives up the game in hand."""

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from shelfgame import _limits as limits
 from shelfgame._demand import Poisson
 from shelfgame._errors import InputError, LimitError, shown
 from shelfgame._game import Game, is_continuous, old_stocks, require_pair, shares
 from shelfgame._kernel import plain
+from shelfgame._kernel.fields import fill
 from shelfgame._limits import Evaluation
 from shelfgame._results import Equilibrium, Outcome, Solution
 from shelfgame._solver.costs import Costs, Orders
@@ -19,6 +19,8 @@ from shelfgame._solver.exact import ExactCosts
 
 COST_OVERFLOW = "the expected cost is too large for a float; state the costs in a larger unit"
 _UNPROVEN = "; the regret is the least found within the limit on work, and may not be the least"
+
+_blank = object.__new__
 
 
 def solve(game: Game, evaluation: Evaluation = "exact") -> Solution:
@@ -38,8 +40,10 @@ def solution_of(costs: Costs, evaluation: Evaluation, game: Game | None = None) 
     no_regrets = (0.0,) * len(game.pharmacies)
     equilibria = []
     for orders, strict, stretch in costs.equilibria():
-        figures = figures_at(costs, orders)
-        equilibria.append(Equilibrium(orders, *figures, no_regrets, strict, stretch))
+        paid, short, expired = figures_at(costs, orders)
+        equilibria.append(
+            fill(_blank(Equilibrium), orders, paid, short, expired, no_regrets, strict, stretch)
+        )
     cheapest = found = tuple(equilibria)
     preferred, nearest, caveat = (found,) * len(no_regrets), None, ""
     if len(found) > 1:
@@ -51,8 +55,10 @@ def solution_of(costs: Costs, evaluation: Evaluation, game: Game | None = None) 
 
         orders, proven = least_regret(costs)
         nearest, caveat = outcome_of(costs, orders), "" if proven else _UNPROVEN
-    method = costs.method + caveat
-    return Solution(found, preferred, cheapest, game, evaluation, method, costs.accuracy, nearest)
+    method, accuracy = costs.method + caveat, costs.accuracy
+    return fill(
+        _blank(Solution), found, preferred, cheapest, game, evaluation, method, accuracy, nearest
+    )
 
 
 def evaluate(game: Game, orders: Iterable[float], evaluation: Evaluation = "exact") -> Outcome:
@@ -132,13 +138,12 @@ def check_order(game: Game, i: int, value: object) -> float:
     return order
 
 
-def figures_at(costs: Costs, orders: Orders) -> tuple[Any, Any, Any]:
-    """Return every pharmacy's cost, then their shortages, then their outdates."""
-    each = [costs.figures(i, order, costs.facing(i, orders)) for i, order in enumerate(orders)]
-    paid, shortages, outdates = zip(*each)  # noqa: B905
-    if sum(paid) == math.inf:
+def figures_at(costs: Costs, orders: Orders) -> tuple[Orders, Orders, Orders]:
+    """Return all costs, shortages and outdates, or refuse costs that overflow."""
+    figures = costs.all_figures(orders)
+    if sum(figures[0]) == math.inf:
         raise LimitError(COST_OVERFLOW)
-    return paid, shortages, outdates
+    return figures
 
 
 def outcome_of(costs: Costs, orders: Orders) -> Outcome:

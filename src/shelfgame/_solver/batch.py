@@ -1,6 +1,6 @@
 """Many games at once, solved in the kernel with no Python per game."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from threading import Event
 from typing import Any
@@ -65,7 +65,7 @@ def solve_many(
     shortage: ArrayLike = "pooled",
     threads: int | None = None,
 ) -> BatchSolution:
-    """Find every pure equilibrium of many games, exactly evaluated.
+    """Find every pure equilibrium of many games of two pharmacies and two periods, exactly.
 
     `substitution`, `overflow` and `shortage` broadcast to (games,), and the other arrays to
     (games, 2). Demand is Poisson, or negative binomial where a variance exceeds its mean.
@@ -105,17 +105,19 @@ def solve_many(
     list(in_order(check, range(0, games, 4 * CHUNK), threads))
     columns = rules.as_columns(arrays, games)
     try:
-        parts = list(in_order(lambda span, stop: solve_span(columns, *span, stop), spans, threads))
+        parts = in_order(lambda span, stop: solve_span(columns, *span, stop), spans, threads)
+        rows = _collect(parts, games)
     except Unsolved as refusal:
         raise located(f"game {refusal.game}", refusal.error) from None
-    return BatchSolution(*map(read_only, _join(parts, threads)))
+    return BatchSolution(*map(read_only, rows))
 
 
 def solve_span(columns: Columns, start: int, stop: int, cancel: Event) -> Rows:
     """Solve the games from `start` up to `stop` on this thread."""
-    rows = _run(plain.Batch(columns, cancel), start, stop, cancel)
-    skipped = np.flatnonzero(np.bincount(rows[0] - start, minlength=stop - start) == 0) + start
-    if len(skipped) and not cancel.is_set():
+    batch = plain.Batch(columns, cancel)
+    rows = _run(batch, start, stop, cancel)
+    if batch.skipped and not cancel.is_set():
+        skipped = np.flatnonzero(np.bincount(rows[0] - start, minlength=stop - start) == 0) + start
         batch = deep.Batch(tuple(column[skipped] for column in columns), cancel)
         try:
             game, *figures = _run(batch, 0, len(skipped), cancel)
@@ -131,7 +133,7 @@ def solve_span(columns: Columns, start: int, stop: int, cancel: Event) -> Rows:
 
 def _run(batch: plain.Batch, start: int, stop: int, cancel: Event) -> Rows:
     parts = []
-    free = _empty_rows(min((stop - start) * 9 // 8 + 16, MOST_EQUILIBRIA))
+    free = _empty_rows(min(_likely_rows(stop - start), MOST_EQUILIBRIA))
     while start < stop and not cancel.is_set():
         start, count, problem = batch.run(start, stop, free)
         if problem == "large":
@@ -150,15 +152,22 @@ def _empty_rows(count: int) -> Rows:
     return *whole, *(np.empty((count, 2)) for _ in range(3))
 
 
-def _join(parts: Sequence[Rows], threads: int = 1) -> Rows:
-    if len(parts) == 1:
-        return parts[0]
-    starts = np.cumsum([0, *(len(part[0]) for part in parts)])
-    joined = _empty_rows(int(starts[-1]))
+def _likely_rows(games: int) -> int:
+    return games * 9 // 8 + 16
 
-    def copy(k: int, _stop: Event) -> None:
-        for target, source in zip(joined, parts[k], strict=True):
-            target[starts[k] : starts[k + 1]] = source
 
-    list(in_order(copy, range(len(parts)), threads))
-    return joined
+def _join(parts: Sequence[Rows]) -> Rows:
+    return parts[0] if len(parts) == 1 else _collect(parts, sum(len(part[0]) for part in parts))
+
+
+def _collect(parts: Iterable[Rows], games: int) -> Rows:
+    """Copy each part as it comes, so that the next can use its memory."""
+    whole, filled = _empty_rows(_likely_rows(games)), 0
+    for part in parts:
+        end = filled + len(part[0])
+        if end > len(whole[0]):
+            whole = tuple(np.resize(array, (2 * end, *array.shape[1:])) for array in whole)
+        for target, source in zip(whole, part, strict=True):
+            target[filled:end] = source
+        filled = end
+    return tuple(array[:filled] for array in whole)

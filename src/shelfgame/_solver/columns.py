@@ -81,7 +81,7 @@ def as_arrays(arguments: Mapping[str, object]) -> dict[str, NDArray[Any]]:
         if rank == 1 and array.shape[1:] == (1,):  # a column, as the other arguments take
             array = array[:, 0]
         if array.ndim > rank or (rank == 2 and array.shape[-1:] not in [(), (1,), (2,)]):
-            wanted = "(games, 2); use a column, x[:, None], for one value a game"
+            wanted = "(games, 2), for two pharmacies only; one value a game is x[:, None]"
             raise InputError(
                 f"{name} has shape {array.shape}, which does not broadcast to "
                 + (wanted if rank == 2 else "(games,)")
@@ -111,6 +111,8 @@ def faults(arrays: Mapping[str, NDArray[Any]], most: int = 1) -> Iterator[Fault]
         if name in WORDS:
             for index, word in cells(~np.isin(array, WORDS[name]), array):
                 yield Fault(index, name, limits.word_refusal(name, word, WORDS[name]))
+            continue
+        if RANGES[name].admits_all(array):
             continue
         bad = ~RANGES[name].admits(array)
         if name == "max_order":

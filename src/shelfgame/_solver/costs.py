@@ -53,6 +53,12 @@ class Costs(ABC):
         """Return what pharmacy i faces when all order so."""
         return orders[1 - i]
 
+    def all_figures(self, orders: Orders) -> tuple[Orders, Orders, Orders]:
+        """Return every pharmacy's cost, then their shortages, then their outdates."""
+        each = (self.figures(i, order, self.facing(i, orders)) for i, order in enumerate(orders))
+        costs, shortages, outdates = zip(*each, strict=True)
+        return costs, shortages, outdates
+
     def renew(self) -> None:  # noqa: B027
         """Allow the whole limit on work again, for the next of many separate answers."""
 

@@ -6,13 +6,14 @@ i's cost (-1), leave it as it is (0), or raise it or break the cap (1)? Two fact
 1. Cost is convex in the own order: the slope never falls as the order rises.
 2. A rival who orders more sends fewer customers: the slope never falls as a rival's order rises.
 
-ext/game/search.pxi takes the same steps for a pair, compiled, for `solve_many`.
+ext/game/search.pxi has `first_order` compiled, which serves where the slope is the kernel's
+own, and takes all these steps for a pair, for `solve_many`.
 """
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
 
 from shelfgame._errors import LimitError
 from shelfgame._kernel import plain
@@ -21,6 +22,8 @@ from shelfgame._solver.costs import Rivals
 from shelfgame._solver.market import Market
 
 Slope = Callable[[int, int, Rivals], int]
+# `first_order`, with its slope and pack given.
+FirstOrder = Callable[[int, int, Rivals, int], int]
 Profile = tuple[int, ...]
 Box = tuple[list[int], list[int]]  # each pharmacy's least and greatest order
 
@@ -51,7 +54,9 @@ def is_strict(slope: Slope, packs: Sequence[int], orders: Profile) -> bool:
 
 def first_order(slope: Slope, i: int, pack: int, start: int, rivals: Rivals, threshold: int) -> int:
     """Return the first order from `start` whose slope reaches the threshold."""
-    lo = hi = 0  # in packs above `start`: below `lo` every order fails, and `hi` is tried
+    if slope(i, start, rivals) >= threshold:
+        return start
+    lo = hi = 1  # in packs above `start`: below `lo` every order fails, and `hi` is tried
     while slope(i, start + hi * pack, rivals) < threshold:
         lo, hi = hi + 1, hi + 1 + hi // 2
     while lo < hi:
@@ -69,10 +74,12 @@ def best_response(slope: Slope, i: int, pack: int, rivals: Rivals) -> tuple[int,
     return least, first_order(slope, i, pack, least, rivals, GREATEST)
 
 
-class Search(NamedTuple):
+@dataclass(slots=True)
+class Search:
     """The search for the orders at which every pharmacy passes the test."""
 
     slope: Slope
+    first_order: FirstOrder
     packs: Sequence[int]
     market: Market
 
@@ -111,37 +118,38 @@ class Search(NamedTuple):
 
     def bracket(self) -> Box:
         """Return a box that holds every equilibrium. If it is a point, that is one."""
-        slope, packs, _ = self
-        # Nobody orders less than against rivals who never run out.
-        hi = [plain.NO_LIMIT] * len(packs)
-        lo = [first_order(slope, i, pack, 0, hi, LEAST) for i, pack in enumerate(packs)]
-        self._narrow(lo, hi, set(range(len(packs))), set())
+        count = len(self.packs)
+        lo, hi = [0] * count, [plain.NO_LIMIT] * count
+        self._narrow(lo, hi, {*range(count)}, {*range(count)}, halved=False)
         return lo, hi
 
-    def _narrow(self, lo: list[int], hi: list[int], may_fall: set[int], may_rise: set[int]) -> bool:
+    def _narrow(
+        self, lo: list[int], hi: list[int], may_fall: set[int], may_rise: set[int], halved: bool
+    ) -> bool:
         """Shrink a box around its equilibria, and tell whether anything is left of it.
 
-        Nobody orders more than its greatest response to the lower corner, or less than its
-        least response to the upper one. An end that moves may move its receivers' other ends.
+        Nobody orders less than its least response to the upper corner, or more than its
+        greatest response to the lower one. An end that moves may move its receivers' other
+        ends. Two ends can cross only in a box that has been halved.
         """
-        slope, packs, (_, receivers, _) = self
+        first_order, receivers = self.first_order, self.market.receivers
         while may_fall or may_rise:
-            while may_fall:
-                i = may_fall.pop()
-                greatest = first_order(slope, i, packs[i], lo[i], lo, GREATEST)
-                if greatest == lo[i] > 0 and slope(i, greatest - packs[i], lo) > 0:
+            for i in may_rise:
+                if halved or lo[i] < hi[i]:
+                    least = first_order(i, lo[i], hi, LEAST)
+                    if least > lo[i]:
+                        if least > hi[i]:
+                            return False
+                        lo[i] = least
+                        may_fall.update(receivers[i])
+            may_rise.clear()
+            for i in may_fall:
+                if halved and lo[i] and self.slope(i, lo[i] - self.packs[i], lo) > 0:
                     return False
-                if greatest < hi[i]:
+                if lo[i] < hi[i] and (greatest := first_order(i, lo[i], lo, GREATEST)) < hi[i]:
                     hi[i] = greatest
                     may_rise.update(receivers[i])
-            while may_rise:
-                i = may_rise.pop()
-                least = first_order(slope, i, packs[i], lo[i], hi, LEAST)
-                if least > hi[i]:
-                    return False
-                if least > lo[i]:
-                    lo[i] = least
-                    may_fall.update(receivers[i])
+            may_fall.clear()
         return True
 
     def _boxes(self, box: Box, group: list[int]) -> Iterator[Box]:
@@ -157,10 +165,10 @@ class Search(NamedTuple):
                 continue
             middle = lo[i] + (hi[i] - lo[i]) // packs[i] // 2 * packs[i]
             upper = _with(lo, [i], [middle + packs[i]]), hi.copy()
-            if self._narrow(*upper, set(receivers[i]), set()):
+            if self._narrow(*upper, set(receivers[i]), set(), halved=True):
                 boxes.append(upper)
             lower = lo.copy(), _with(hi, [i], [middle])
-            if self._narrow(*lower, set(), set(receivers[i])):
+            if self._narrow(*lower, set(), set(receivers[i]), halved=True):
                 boxes.append(lower)
 
     def _passes_throughout(self, i: int, lo: list[int], hi: list[int]) -> bool:

@@ -7,11 +7,11 @@ with deeper tails, first in doubles and then in numbers that cannot underflow.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from shelfgame._demand import CutTable
 from shelfgame._errors import LimitError
-from shelfgame._game import Game, Pharmacy, old_stocks
+from shelfgame._game import Game
 from shelfgame._kernel import PATH, plain
 from shelfgame._kernel.signals import TooLarge, TooShallow
 from shelfgame._solver import equilibria as search
@@ -22,9 +22,13 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from shelfgame._kernel.baseline import KernelShelf, Tables
+    from shelfgame._kernel.baseline import Tables
 
 _Answer = TypeVar("_Answer")
+_Kernel = tuple["type[Tables]", int, str]  # a build, a depth, and the method in words
+
+_METHOD = "complete enumeration by the adjacent-point test, {} kernel"
+_PLAIN: list[_Kernel] = [(plain.Tables, depth, _METHOD.format(PATH)) for depth in plain.DEPTHS]
 
 QUICK_WORK = 0.25  # a share of the limit on work that is met within about half a second
 
@@ -46,24 +50,20 @@ class ExactCosts(Costs):
         self.game, self._work = game, work
         self.packs = [pharmacy.pack_size for pharmacy in game.pharmacies]
         self.market = market_of(game.substitution, len(self.packs), game.overflow == "binomial")
-        self._shelves = list(map(_for_kernel, game.pharmacies))
-        self._level = -1
-        self._deepen(work)
+        self._deepen(0, work)
 
-    def _deepen(self, work: float) -> None:
-        game, level = self.game, self._level + 1
-        while kernel := _kernel_at(game, level):
-            build, depth, name = kernel
+    def _deepen(self, level: int, work: float) -> None:
+        fifo = self.game.shortage == "fifo"
+        while kernel := _PLAIN[level] if level < len(_PLAIN) else _deep_kernel(self.game, level):
+            build, depth, method = kernel
             try:
-                fifo = game.shortage == "fifo"
-                self._tables = build(self._shelves, self.market.inflows, fifo, depth, work)
+                self._tables = build(self.game.pharmacies, self.market.inflows, fifo, depth, work)
             except TooShallow:
                 level += 1
             except TooLarge:
                 break
             else:
-                self._level = level
-                self.method = f"complete enumeration by the adjacent-point test, {name} kernel"
+                self._level, self.method = level, method
                 return
         raise LimitError(TOO_LARGE)
 
@@ -75,7 +75,7 @@ class ExactCosts(Costs):
             except TooShallow:
                 left = self._tables.work
                 self.renew()  # in case there is nothing deeper
-                self._deepen(left)
+                self._deepen(self._level + 1, left)
             except TooLarge:
                 self.renew()
                 raise LimitError(TOO_LARGE) from None
@@ -88,6 +88,9 @@ class ExactCosts(Costs):
 
     def figures(self, i: int, order: float, rival: Rivals) -> tuple[float, float, float]:
         return self.ask(lambda tables: tables.figures(i, order, rival))
+
+    def all_figures(self, orders: Orders) -> tuple[Orders, Orders, Orders]:
+        return self.ask(lambda tables: tables.all_figures(orders))
 
     def log_cost(self, i: int, order: float, rival: Rivals) -> float:
         return self.ask(lambda tables: tables.log_cost(i, order, rival))
@@ -113,38 +116,27 @@ class ExactCosts(Costs):
         return self.best_response(i, 0)[1]
 
     def equilibria(self) -> list[Found]:
-        def find(tables: Tables) -> list[Found]:
-            slope, packs = tables.slope, self.packs
-            profiles = search.Search(slope, packs, self.market).every_equilibrium()
-            return [Found(orders, search.is_strict(slope, packs, orders)) for orders in profiles]
+        return self.ask(self._equilibria)
 
-        return self.ask(find)
+    def _equilibria(self, tables: Tables) -> list[Found]:
+        slope, packs, found = tables.slope, self.packs, []
+        for orders in search.Search(
+            slope, tables.first_order, packs, self.market
+        ).every_equilibrium():
+            found.append(Found(orders, search.is_strict(slope, packs, orders)))
+        return found
 
     def least_total(self, guess: Orders) -> Orders:
         """Return the orders with the least total cost, by branch and bound."""
         return self.ask(lambda tables: tables.least_total(guess))
 
 
-def _kernel_at(game: Game, level: int) -> tuple[type[Tables], int, str] | None:
-    """Return the build, its depth and its name, for tables that were too shallow so often."""
-    if level < len(plain.DEPTHS):
-        return plain.Tables, plain.DEPTHS[level], PATH
+def _deep_kernel(game: Game, level: int) -> _Kernel | None:
+    """Return the kernel for a game whose tables were too shallow so often, if there is one."""
     from shelfgame._kernel import deep
 
     depths = deep.DEPTHS
     if any(isinstance(demand, CutTable) for p in game.pharmacies for demand in p.demand):
         depths = (990,)  # SciPy's masses are doubles, and end about here
-    level -= len(plain.DEPTHS)
-    return (deep.Tables, depths[level], "deep") if level < len(depths) else None
-
-
-def _for_kernel(pharmacy: Pharmacy) -> KernelShelf:
-    discrete: Any = pharmacy.demand
-    return (
-        [demand._for_kernel() for demand in discrete],
-        old_stocks(pharmacy),
-        pharmacy.pack_size,
-        plain.NO_LIMIT if pharmacy.max_order is None else pharmacy.max_order,
-        pharmacy.shortage_cost,
-        pharmacy.outdate_cost,
-    )
+    level -= len(_PLAIN)
+    return (deep.Tables, depths[level], _METHOD.format("deep")) if level < len(depths) else None

@@ -113,7 +113,7 @@ def mixed_equilibria(game: Game) -> tuple[MixedEquilibrium, ...]:
 
 def _corners(costs: ExactCosts, tables: Tables) -> list[_Pair]:
     """Return the pairs of mixtures in which each holds only best responses to the other."""
-    box = Search(tables.slope, costs.packs, costs.market).bracket()
+    box = Search(tables.slope, tables.first_order, costs.packs, costs.market).bracket()
     answers: list[dict[_Mixture, range]] = [{}, {}]
     for j in 0, 1:
         for mixture in _mixtures(costs, tables, box, j):

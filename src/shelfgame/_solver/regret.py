@@ -14,7 +14,7 @@ from shelfgame._errors import LimitError
 from shelfgame._kernel import plain
 from shelfgame._limits import MOST_EQUILIBRIA
 from shelfgame._solver.costs import Costs, Orders
-from shelfgame._solver.equilibria import Profile, Search, TooManyEquilibria
+from shelfgame._solver.equilibria import Profile, Search, TooManyEquilibria, first_order
 from shelfgame._solver.exact import ExactCosts
 
 if TYPE_CHECKING:
@@ -53,7 +53,10 @@ class Regrets:
             more, cap = order + costs.packs[i], costs.game.pharmacies[i].max_order
             return (cap is not None and more > cap) or self.regret(i, more, orders) > epsilon
 
-        return Search(slope, costs.packs, costs.market)
+        def first(i: int, start: int, orders: Sequence[int], threshold: int) -> int:
+            return first_order(slope, i, costs.packs[i], start, orders, threshold)
+
+        return Search(slope, first, costs.packs, costs.market)
 
     def ranked(self, orders: Sequence[int], pharmacies: Iterable[int]) -> list[float]:
         """Return some pharmacies' regrets, the greatest first."""
