@@ -241,6 +241,21 @@ def test_a_fault_names_its_file(file):
     assert rates(read([first, first])) == 10
 
 
+def test_each_file_may_write_its_dates_in_its_own_way(file):
+    first = file(table("date,drug,qty", "{m}-01,x,{q}"), "a.csv")
+    second = file("date,drug,qty\n45658,x,1\n45689,x,2\n45717,x,3\n", "b.csv")
+    assert read([first, second]).counts.tolist() == [[[*STEADY, 1, 2, 3]]]
+    for text in "date,drug,qty\nsoon,x,1\n", "date,drug\n2025-01-01,x\n":
+        assert "all rows of" in refusal([first, file(text, "c.csv")])
+
+
+def test_the_last_day_after_the_window(file):
+    records = file("date,qty\n2024-01-01,1\n2024-01-20,1\n2024-02-03,1\n2024-02-09,1\n")
+    assert read(records).account.last_day == date(2024, 2, 9)
+    assert read(records, end="2024-02-05").account.last_day is None
+    assert read(records, period="10d").account.last_day is None
+
+
 def test_frames_of_different_types_and_offsets(tmp_path):
     times = pd.to_datetime(["2024-01-01 00:30+05:30", "2024-01-02 00:30+05:30"])
     first = pd.DataFrame({"date": times, "drug": [71, 71], "qty": [1, 2]})

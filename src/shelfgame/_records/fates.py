@@ -30,7 +30,7 @@ class Fates:
 
 
 def sort_rows(layout: Layout, long: Long, sites: Sites, repeated: pl.Series) -> Fates:
-    """Give every row one fate; refuse if most are unreadable, or all those of a site."""
+    """Give every row one fate; refuse if most are unreadable, or all those of a site or file."""
     rows = long.rows.with_columns(site=sites.index)
     needed = ["day", "site", "drug"] + ["quantity"] * (not long.is_grid)
     ours = (sites.index < len(sites.names)).fill_null(True)
@@ -53,9 +53,14 @@ def sort_rows(layout: Layout, long: Long, sites: Sites, repeated: pl.Series) -> 
     faulty = (pl.DataFrame(bad).select(pl.any_horizontal(pl.all())).to_series() & ~readable).sum()
     most = faulty > readable.sum() or (long.is_grid and _mostly_unreadable(long.entries))
     heard = set(sites.index.filter(readable).unique())
-    silent = [name for n, name in enumerate(sites.names) if n not in heard]
-    if most or (silent and (len(sites.names) <= 2 or not heard)):
-        cause = "most rows" if most else f"all rows of {silent[0]!r}"
+    silent = [repr(name) for n, name in enumerate(sites.names) if n not in heard]
+    if heard and len(sites.names) > 2:  # one of many must not stop the rest
+        silent = []
+    if (origins := layout.sheet.origins) is not None:
+        sound = origins.filter(readable | ~wanted).unique()
+        silent += [part for part in origins.unique(maintain_order=True) if part not in sound]
+    if most or silent:
+        cause = "most rows" if most else f"all rows of {silent[0]}"
         lines = problems or ["they give no quantity"]
         if any(": cannot read '=" in problem for problem in problems):
             lines.append(

@@ -25,6 +25,7 @@ class Account:
         notes: The other decisions.
         drug_column: The header of the drugs' codes, which a stock sheet may use too.
         site_column: The header of the sites; None if the records name none.
+        last_day: The last day with a record, if it falls after the window and no end was given.
     """
 
     rows: dict[str, int]
@@ -33,6 +34,7 @@ class Account:
     notes: list[str]
     drug_column: str | None
     site_column: str | None = None
+    last_day: date | None = None
 
 
 @dataclass(frozen=True, eq=False)

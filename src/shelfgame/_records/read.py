@@ -29,10 +29,10 @@ def read_history(source: object, options: Reading, sites: Literal[1, 2] | None) 
     with reading(sources[0] if len(sources) == 1 else None, "records"):
         records = read_records(sources, options, sites, period)
         window = find_window(records, options, period, common=sites is not None)
-        return _count(records, window, by_default=options.start is None and options.end is None)
+        return _count(records, window, options)
 
 
-def _count(records: Records, window: Window, *, by_default: bool) -> History:
+def _count(records: Records, window: Window, options: Reading) -> History:
     notes, cautions, name = records.layout.sheet.notes, records.cautions, records.calendar.name
     edges, periods, sites = window.edges, window.periods, len(records.sites)
     within = pl.col("period").is_between(0, periods - 1)
@@ -51,6 +51,8 @@ def _count(records: Records, window: Window, *, by_default: bool) -> History:
         )
     used = int(np.count_nonzero(np.bincount(counting["row"].to_numpy())))
     del counting
+    later = ours.filter(pl.col("period") == periods, pl.col("gap") == 0)["day"]
+    last_day = later.top_k(1).item() if len(later) and options.end is None else None
 
     rank = pl.Series(present.cumsum() - 1, dtype=pl.Int32).set(pl.Series(~present), None)
     ours = ours.with_columns(series=rank.gather(ours["drug"]) * sites + ours["site"])
@@ -75,7 +77,7 @@ def _count(records: Records, window: Window, *, by_default: bool) -> History:
             f"No order for {counted(absent, 'drug')} with records only outside the window."
         )
     readable = int(records.fates.readable.sum())
-    if by_default and 4 * used < 3 * readable:
+    if options.start is None and options.end is None and 4 * used < 3 * readable:
         notes.append("Over a quarter of the rows lie outside the window; --from and --to move it.")
     rows = {"used": used, "outside_window": readable - used, **records.fates.left_out}
     rows["total"] = sum(rows.values())
@@ -95,6 +97,7 @@ def _count(records: Records, window: Window, *, by_default: bool) -> History:
             notes,
             records.layout.roles.drug,
             records.site_column,
+            last_day,
         ),
         numbered=records.calendar.noun is not None,
         calendar=records.calendar,

@@ -172,7 +172,8 @@ def _settle(sheet: Sheet, name: str, tidy: dict[str, str]) -> tuple[Readings, li
     readings: Readings = {}
     formats = []
     for shape, texts in groups.items():
-        if shape != main and shape in _BARE_DATES:
+        is_a_part_s = sheet.origins is not None and len(texts) > 2  # each table has its own way
+        if shape != main and shape in _BARE_DATES and not is_a_part_s:
             continue
         ways = ["week"] if _are_weeks(name, texts, shapes[shape][0]) else shapes[shape]
         (best, chosen), *others = _ways(texts, ways)
