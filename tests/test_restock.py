@@ -1,7 +1,8 @@
 """`restock`: orders for the lots on a shelf, held to simulation and to the exact policy."""
 
 import json
-from datetime import date
+import re
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -85,6 +86,76 @@ def test_an_export_as_it_is_saved(file):
     assert (found["drugs"][0]["on_shelf"], found["drugs"][0]["order"]) == (4, line()["order"] - 4)
     assert found["unmatched_lots"] == ["row 7: no drug 'Other' in the window"]
     assert any("not for sale: 1 lot, like row 6" in note for note in found["notes"])
+
+
+def test_what_is_on_order_is_on_its_way_and_counts_once(lots):
+    header = "Qty on hand,Qty on order,ETA,expiry"
+    found = line(lots=lots("4,50,2025-02-01,2026-03", "3,50,2025-02-01,2026-04", header=header))
+    assert (found["on_shelf"], found["on_its_way"]) == (7, 50)
+
+
+@pytest.mark.parametrize(
+    ("row", "stock", "caution"),
+    [
+        ("A,9,2026-01,,Disposed", (0, 0), "not for sale"),
+        ("A,9,2026-01,,Unblocked", (9, 0), None),
+        ("A,9,2026-01,,Backorder", (0, 9), None),
+        ("A,9,2026-01,2024-10-15,On order", (0, 9), "Overdue"),
+        ("A,9,2026-01,,Zebra", (9, 0), "status is not one that is known"),
+        ("A,,2026-01,,", (0, 0), "want of a quantity"),
+        ("A,9,,,", (9, 0), "want of an expiry"),
+        ("Total,9,,,", (0, 0), None),
+    ],
+)
+def test_doubtful_lots(lots, row, stock, caution):
+    given = lots(row, header="lot,quantity,expiry,arrival,status")
+    found = sg.restock(STEADY, lots=given, **TERMS)
+    assert found.to_frame().select("on_shelf", "on_its_way").row(0) == stock
+    assert (caution or "Order on") in str(found).splitlines()[0]
+
+
+def test_months_that_a_spreadsheet_stored_as_days(lots):
+    found = line(lots=lots("1,2025-01-01", "1,2025-06-01", "1,2026-02-01"))["lots"]
+    assert [lot["expiry"] for lot in found] == ["2025-01-31", "2025-06-30", "2026-02-28"]
+
+
+def test_another_sites_lots_are_not_ours(file):
+    rows = [f"2024-{m:02},{site},x,5" for m in range(1, 13) for site in ("North", "South")]
+    records = file("\n".join(["month,pharmacy,drug,quantity", *rows]))
+    lots = file("Location,drug,quantity,expiry\nSouth,x,100,2026-01\n", "lots.csv")
+    found = sg.restock(records, pharmacies=["North"], lots=lots, **TERMS).to_dict()
+    assert (found["drugs"][0]["on_shelf"], len(found["unmatched_lots"])) == (0, 1)
+
+
+@pytest.mark.parametrize("period", ["month", "week"])
+def test_records_that_end_within_a_period(period):
+    records = monthly([[3] * 360], lambda t: date(2024, 1, 1) + timedelta(t))  # to 25 December
+    found = sg.restock(records, **TERMS | {"period": period}).to_dict()
+    (start,) = re.findall(r"give --from ([\d-]+)", " ".join(found["notes"]))
+    moved = sg.restock(records, start=start, **TERMS | {"period": period}).to_dict()
+    assert found["now"] < moved["now"] == "2024-12-26"
+
+
+def test_what_is_not_ordered_for_a_doubtful_reason_is_said():
+    assert "less than a pack of 28" in str(sg.restock(STEADY, max_order=10, pack_size=28, **TERMS))
+    said = str(
+        sg.restock(
+            monthly([[100] * 21 + [0] * 3, [100] * 22 + [0] * 2, [30] * 23 + [3000]]), **TERMS
+        )
+    )
+    assert "d000, not ordered: It has stopped" in said
+    assert "d001: It has unusually had no sales for 2 periods" in said
+    assert "d002: The last period's 3,000 is far above" in said
+
+
+def test_a_few_sales_prove_no_season():
+    antidote = monthly([[0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 0, 0] * 2])
+    assert line(antidote, shortage_cost=1000)["order"] >= 1
+
+
+def test_no_sales_at_all():
+    assert line(monthly([[0] * 14]))["order"] == 0
+    assert "Nothing was demanded" in str(sg.replay(monthly([[0] * 14]), **TERMS))
 
 
 def test_chances_and_expiry_agree_with_simulation(lots):

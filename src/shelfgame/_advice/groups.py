@@ -38,8 +38,8 @@ class Series(NamedTuple):
 
 
 def series_of(history: History, stock: Stock, chosen: Floats) -> Series:
-    """Return the series that are `chosen`, by drug and site. If none has its terms, refuse."""
-    drug, site = np.nonzero(chosen)
+    """Return the series that are `chosen`, by drug and site, or else all. One must have terms."""
+    drug, site = np.nonzero(chosen if chosen.any() else ~chosen)
     pairs = zip(drug.tolist(), site.tolist(), strict=True)
     terms = [stock.terms(history.drugs[d], history.sites[s]) for d, s in pairs]
     blank, members = {}, dict[tuple[int, int], list[int]]()

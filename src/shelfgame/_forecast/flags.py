@@ -10,6 +10,7 @@ from shelfgame._forecast.outlook import Outlook
 Flag = tuple[str, str]  # a kind and a sentence
 
 _NEW = 12  # periods after a launch
+_SPIKE = 4  # times the most that was sold in a recent period
 _LONG_UNKNOWN = 3
 _TREND_LEVEL = 0.01
 
@@ -30,6 +31,14 @@ def flags_of(
         verdict = "It has stopped selling" if stopped[n] else "It may have stopped selling"
         text = f"{verdict}{places[n]}: none in the last {counted(quiet[n], 'period')}"
         found[n].append(("discontinued", text + ", so it gets no order" * int(stopped[n]) + "."))
+    for n in np.flatnonzero(selling & outlook.oddly_quiet() & (sales.silence * days >= 7)):
+        text = f"It has unusually had no sales{places[n]} for {counted(quiet[n], 'period')}"
+        found[n].append(("quiet", f"{text}. If it was out of stock, the forecast is too low."))
+    before = counts[:, -1 - recent : -1]
+    spike = counts[:, -1] > _SPIKE * before.max(1, initial=0)
+    for n in np.flatnonzero(spike & (np.count_nonzero(before, axis=1) >= 6) & ~outlook.seasonal):
+        text = f"The last period's {counts[n, -1]:,.0f}{places[n]} is far above its usual sales"
+        found[n].append(("spike", f"{text}, and raises the forecast. Check that it is right."))
     for n in np.flatnonzero(selling & (sales.with_sales == 1) & (sales.before > 0)):
         text = f"It has sold in only one period{places[n]}, and may not sell again."
         found[n].append(("single_sale", text))

@@ -21,6 +21,7 @@ _HORIZONS = 2, 4, 8, 16, 32, 64  # a lesson is learnt for each, starting from th
 _MOST_TEACHERS = 1000  # series that teach in one period; with more, they take turns
 _SEASON_PRIOR = np.array([0.95, 0.05])
 _PROOF = 0.75  # the chance from which a season counts
+_FEW = 8  # periods with sales, below which nothing proves a season
 _KEEP_MISSES = 0.99
 
 
@@ -121,7 +122,7 @@ class Forecaster:
         without, with_season, tried = self.misses
         evidence = tried / 2 * np.log(ratio(without + tried / 4, with_season + tried / 4))
         _, chance = chances(np.array([0 * evidence, evidence]), _SEASON_PRIOR, tried)
-        return np.asarray((chance > _PROOF) & (tried > 2.5))
+        return np.asarray((chance > _PROOF) & (tried > 2.5) & (self.sales.with_sales >= _FEW))
 
     @cached_property
     def _estimate(self) -> Estimate:

@@ -127,4 +127,8 @@ class Outlook(NamedTuple):
 
     def fallen_silent(self, days: float) -> Floats:
         """Tell which series have been silent for too long to be chance."""
-        return np.asarray((self.sales.oddness > _ODD) & (self.sales.silence >= max(3, 42 / days)))
+        return np.asarray(self.oddly_quiet() & (self.sales.silence >= max(3, 42 / days)))
+
+    def oddly_quiet(self) -> Floats:
+        """Tell which series are in a silence that had little chance, however short."""
+        return np.asarray(self.sales.oddness > _ODD)

@@ -14,6 +14,7 @@ from shelfgame._forecast.levels import Estimate
 
 _YEAR = 365.25
 _FADE = 0.1  # of a phase's sums, from one cycle to the next
+_PRIOR_UNITS = 0.5  # sold and expected in every phase, so that a few sales make no strong season
 _KEEP_TRUST = 0.99
 _MOST_ALONE = 24  # with more phases than this, each borrows from its neighbours
 _NEIGHBOURS = 1 / 9, 2 / 9, 3 / 9, 2 / 9, 1 / 9
@@ -69,7 +70,7 @@ class Seasons(NamedTuple):
         """Return the pattern as it stands, in some of the phases."""
         units, periods = np.stack([self.sums[each] for each in phases], 1)
         ready, mean = self.ready, ratio(*self.total)
-        own = np.where(ready, (units / mean + 1e-3) / (periods + 1e-3), 1)  # 1 if never seen
+        own = np.where(ready, (units + _PRIOR_UNITS) / (periods * mean + _PRIOR_UNITS), 1)
         say = np.sqrt(mean) * ready
         common = ratio(own @ say, say.sum())
         shared = 1 + _slope(self.trust_common) * (common[:, None] - 1) * ready

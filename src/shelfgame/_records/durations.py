@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -53,3 +54,18 @@ def edges_ahead(history: History, periods: int) -> NDArray[Any]:
     last_days = (months + np.timedelta64(1, "M")).astype("M8[D]") - np.timedelta64(1, "D")
     same_days = months.astype("M8[D]") + (first - first.astype("M8[M]"))
     return np.asarray(np.minimum(same_days, last_days))
+
+
+def start_to_end_on(history: History, last: date) -> str:
+    """Name the first day of a window, as long as the history's, whose periods end on a day."""
+    after = np.datetime64(last) + np.timedelta64(1, "D")
+    if not history.period.months:
+        return history.calendar.name(history.edges[0] + (after - history.edges[-1]))
+    month, now = after.astype("M8[M]"), history.edges[-1].astype("M8[M]")
+    first = history.edges[0].astype("M8[M]") + (month - now)
+    day, step = after - month.astype("M8[D]"), np.timedelta64(history.period.length, "M")
+    for _ in range(12):  # on to a month that has such a day
+        if (first.astype("M8[D]") + day).astype("M8[M]") == first:
+            break
+        first += step
+    return history.calendar.name(first.astype("M8[D]") + day)

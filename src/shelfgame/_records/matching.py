@@ -9,6 +9,8 @@ from shelfgame._records import columns
 from shelfgame._records.history import History
 from shelfgame._tables.sheet import Sheet, key
 
+NOT_A_SITE = "is not among the sites"
+
 
 class Matches(NamedTuple):
     """Each row's drug and pharmacy, by the row's index; a pharmacy of None was not given.
@@ -29,8 +31,11 @@ def is_label(column_key: str, history: History) -> bool:
     return column_key == own or columns.is_usual(column_key, ["drug", "pharmacy"])
 
 
-def match_rows(sheet: Sheet, history: History) -> Matches:
-    """Match by the drugs' codes, or by names that belong to one code only."""
+def match_rows(sheet: Sheet, history: History, stranger: str = NOT_A_SITE) -> Matches:
+    """Match by the drugs' codes, or by names that belong to one code only.
+
+    `stranger` is what to say of a pharmacy that the history lacks.
+    """
     times = Counter(history.names.values())
     codes = {name: code for code, name in history.names.items() if times[name] == 1}
     codes |= {code: code for code in history.drugs}
@@ -49,7 +54,7 @@ def match_rows(sheet: Sheet, history: History) -> Matches:
             hint = f" (the records have {near!r})" if near else ""
             unmatched.append(f"{sheet.place(index)}: no drug {drug or ''!r} in the window{hint}")
         elif pharmacy is not None and pharmacy not in sites:
-            unmatched.append(f"{sheet.place(index)}: pharmacy {pharmacy!r} is not in the game")
+            unmatched.append(f"{sheet.place(index)}: pharmacy {pharmacy!r} {stranger}")
         else:
             rows[index] = codes[drug or ""], pharmacy
     return Matches(rows, unmatched, drug_column, pharmacy_column)

@@ -9,11 +9,11 @@ from typing import Any
 
 from shelfgame import _limits as limits
 from shelfgame._errors import InputError, listed, shown
-from shelfgame._records import lots as lot_columns
+from shelfgame._records import lot_columns
 from shelfgame._records.durations import MOST_PERIODS, UNIT, in_periods
 from shelfgame._records.history import History, Period
-from shelfgame._records.lots import Lots
-from shelfgame._records.matching import is_label, match_rows
+from shelfgame._records.lots import Lots, lots_of
+from shelfgame._records.matching import NOT_A_SITE, is_label, match_rows
 from shelfgame._tables import sheet as sheets
 from shelfgame._tables.numbers import read_numbers
 from shelfgame._tables.read import read_table, reading
@@ -110,11 +110,13 @@ def _stock_of(
     if not headers and not on_hand:
         found = listed(map(shown, sheet.frame.columns))
         raise InputError(f"it needs at least one of {listed(names)}; the columns are {found}")
-    matches = match_rows(sheet, history)
+    matches = match_rows(
+        sheet, history, "is not in the game" if "old_stock" in names else NOT_A_SITE
+    )
     used = {matches.drug_column, matches.pharmacy_column, *headers.values()}
     lots, cautions = None, []
     if on_hand and "lots" in wanted:
-        lots = lot_columns.lots_of(sheet, history, options, dates, on_hand)
+        lots = lots_of(sheet, history, options, dates)
         used |= lots.columns
     elif on_hand and "old_stock" in wanted and on_hand not in used:
         cautions.append(

@@ -150,7 +150,9 @@ class Replay(Report):
         return [
             f"Replayed: {counted(len(found.demand), 'period')} from {label(found.warm_up)}, after "
             f"a warm-up of {found.warm_up:,}. Both rules start from empty shelves, and see only "
-            "the past. A drug counts after its first sale.",
+            "the past. A drug counts after its first sale."
+            + " Both are short until their first delivery, which lowers the share served."
+            * any(group.lead for group in found.series.groups),
             f"The rule of thumb orders up to {found.multiple:g} times the average of the last "
             f"{RECENT} known periods. That multiple is {chosen}.",
             *shelves.basis_of(found.history, found.series),

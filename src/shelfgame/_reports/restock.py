@@ -11,6 +11,7 @@ from shelfgame._errors import counted
 from shelfgame._forecast.counts import quantile
 from shelfgame._forecast.pair import BAND
 from shelfgame._layout import Layout
+from shelfgame._records.durations import start_to_end_on
 from shelfgame._reports import shelves, words
 from shelfgame._reports.charts import Chart, demand_chart
 from shelfgame._reports.report import Report
@@ -67,10 +68,11 @@ class Restocking(Report):
     def to_frame(self) -> pl.DataFrame:
         """Return a Polars frame with one row for each pharmacy and drug."""
         labels, number = shelves.every_pair(self._found.history, self._found.series)
+        empty = ["The shelf is taken to be empty."] * (self._found.lots is None)
         rows = [
             (
                 *(getattr(line, name) for name in _COLUMNS),
-                " ".join(t for _, t in line.flags) or None,
+                " ".join(empty + [text for _, text in line.flags]) or None,
             )
             for line in self._lines
         ]
@@ -103,6 +105,12 @@ class Restocking(Report):
             lines = found.lots.cautions + words.unmatched_of("Lots", found.lots.unmatched)
             if found.lots is found.stock.lots:  # its rows are reported as the stock sheet's
                 lines = list(found.lots.cautions)
+        if last := found.history.account.last_day:
+            lines.append(
+                f"The records run to {last}, but only whole periods count, so these orders are "
+                f"for {self._now}, and the stock is taken to be that day's. To order for the day "
+                f"after the last record, give --from {start_to_end_on(found.history, last)}."
+            )
         if expired := sum(lot.state == "expired" for _, lot in self._at_risk):
             lines.append(f"Expired, and not counted: {counted(expired, 'lot')}.")
         return lines + shelves.cautions_of(found.history, found.stock, found.series)
@@ -153,7 +161,7 @@ class Restocking(Report):
             + [percent(line.chance_of_running_out), line.method or ""]
             for line in shown
         ]
-        above = [f"Order on {self._now}:" if rows else f"Nothing needs ordering on {self._now}."]
+        above = [f"Order on {self._now}:" if rows else f"Nothing is ordered on {self._now}."]
         below = [
             *[f"The first {MOST_SHOWN} of {len(ordered):,} orders are shown; -o writes all."]
             * (len(ordered) > MOST_SHOWN),
@@ -178,6 +186,11 @@ class Restocking(Report):
                 chance = percent(line.chance_before_arrival)
                 texts.insert(0, f"It may run out before the order arrives ({chance}).")
             remarks += [f"{label(line)}: {' '.join(texts)}"] * bool(texts)
+        doubtful = [line for line in self._lines if line.to_check and line.order is not None]
+        for line in doubtful[:10]:
+            remarks.append(f"{label(line)}, not ordered: {' '.join(t for _, t in line.flags)}")
+        if len(doubtful) > 10:
+            remarks.append(f"{len(doubtful) - 10:,} more that are not ordered deserve a look.")
         for line, lot in self._at_risk[:10]:
             fate = "expired" if lot.state == "expired" else "will probably expire"
             remarks.append(

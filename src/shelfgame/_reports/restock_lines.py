@@ -11,6 +11,8 @@ from shelfgame._forecast.flags import Flag
 from shelfgame._reports.words import amount, percent, units
 
 _PROBABLE = 0.25  # of a lot, or else one unit, expected to expire
+_TO_CHECK = {"capped", "quiet", "not_reported"}
+_LATELY = 6  # periods since the last sale
 _WORRYING = 0.25  # chance of running out before the order arrives
 
 
@@ -34,7 +36,7 @@ class LotLine:
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """The fields are the keys of a drug in JSON; docs/restock.md defines them."""
+    """All fields but the last are the keys of a drug in JSON; docs/restock.md defines them."""
 
     drug: str
     name: str | None
@@ -53,15 +55,22 @@ class Line:
     at_stake: float | None = None
     method: str | None = None
     lots: Sequence[LotLine] = ()
+    just_stopped: bool = False
 
     @property
     def urgent(self) -> bool:
         """Whether the shelf may well run out before the order comes."""
         return (self.chance_before_arrival or 0) >= _WORRYING
 
+    @property
+    def to_check(self) -> bool:
+        """Whether it gets no order for a reason that someone should look at."""
+        kinds = {kind for kind, _ in self.flags}
+        return not self.order and bool(kinds & _TO_CHECK or self.just_stopped or self.order is None)
+
     def to_dict(self) -> dict[str, Any]:
         """Return the line as JSON holds it."""
-        own = {name: getattr(self, name) for name in self.__slots__}
+        own = {name: getattr(self, name) for name in self.__slots__ if name != "just_stopped"}
         flags = [{"kind": kind, "text": text} for kind, text in self.flags]
         return own | {"flags": flags, "terms": dict(self.terms), "lots": [*map(asdict, self.lots)]}
 
@@ -75,14 +84,22 @@ def lines_of(found: Restocked) -> list[Line]:
 def _line(found: Restocked, n: int, own: dict[str, float]) -> Line:
     history, series = found.history, found.series
     code, terms = history.drugs[series.drug[n]], series.terms[n]
-    label = code, history.names.get(code), history.sites[series.site[n]], found.flags[n], terms
+    flags = found.flags[n]
+    if _is_capped(own, terms) and own["chance"] >= _WORRYING:
+        cap, pack = terms["max_order"], terms["pack_size"]
+        limit = f"is less than a pack of {pack:,}" if 0 < cap < pack else "allows too little"
+        text = f"The cap of {cap:,} {limit}: the chance of running out is {percent(own['chance'])}."
+        flags = [("capped", text), *flags]
+    label = code, history.names.get(code), history.sites[series.site[n]], flags, terms
     if n in series.blank:
         return Line(*label, series.blank[n])
+    silence = found.forecast.outlook.sales.silence[n]
     price = terms.get("outdate_cost")
     lots = [_lot_line(fate, price) for fate in found.fates.get(n, [])]
     expiring = sum(lot.expiring for lot in lots if lot.state != "expired")
     method = "policy" if own["exact"] else "level" if "shortage_cost" in terms else "service"
-    why = _why(own, terms, method, found.reasons[n])
+    brief = sum(lot.quantity for lot in lots if lot.state == "expiring")
+    why = _why(own, terms, method, found.reasons[n], brief)
     if not own["demand"] or found.stale[n]:
         why = "Its records are too old to order on." if found.stale[n] else found.reasons[n]
     return Line(
@@ -98,8 +115,14 @@ def _line(found: Restocked, n: int, own: dict[str, float]) -> Line:
         expiring=expiring,
         at_stake=None if price is None else expiring * price,
         method=method,
+        just_stopped=any(kind == "discontinued" for kind, _ in flags) and bool(silence <= _LATELY),
         lots=sorted(lots, key=lambda lot: lot.expiry or "9"),
     )
+
+
+def _is_capped(own: dict[str, float], terms: dict[str, Any]) -> bool:
+    cap = terms.get("max_order")
+    return cap is not None and bool(own["order"] + terms["pack_size"] > cap)
 
 
 def _lot_line(fate: LotFate, price: float | None) -> LotLine:
@@ -111,21 +134,25 @@ def _lot_line(fate: LotFate, price: float | None) -> LotLine:
     return LotLine(lot.name, lot.quantity, expiry, arrival, fate.state, fate.expiring, money)
 
 
-def _why(own: dict[str, float], terms: dict[str, Any], method: str, reason: str) -> str:
+def _why(
+    own: dict[str, float], terms: dict[str, Any], method: str, reason: str, brief: float
+) -> str:
     """Say in a few sentences why the order is what it is."""
-    order, periods, cap = own["order"], terms["lead_time"] + 1, terms.get("max_order")
+    order, periods = own["order"], terms["lead_time"] + 1
     ahead = "period" if periods == 1 else counted(periods, "period")
     stock = f"{units(own['on_shelf']) if own['on_shelf'] else 'nothing'} on the shelf"
     if own["on_its_way"]:
         stock += f" and {units(own['on_its_way'])} on the way"
+    when = "before the next delivery" if periods == 1 else "between this delivery and the next"
     sentences = [
         f"Expected demand in the next {ahead} is {units(own['demand'])}. {reason} With {stock}, "
         f"ordering {units(order) if order else 'nothing'} leaves a chance of "
-        f"{percent(own['chance'])} of running out before the "
-        f"{'next delivery' if periods == 1 else 'delivery after this one'}."
+        f"{percent(own['chance'])} of running out {when}."
     ]
-    if cap is not None and order + terms["pack_size"] > cap:
-        sentences.append(f"The cap of {cap:,} allows no more.")
+    if brief:
+        sentences.append(f"Another {units(brief)} expire too soon to count for a whole period.")
+    if _is_capped(own, terms):
+        sentences.append(f"The cap of {terms['max_order']:,} allows no more.")
     elif method == "service":
         sentences.append(f"That meets the service level of {100 * terms['service']:g}%.")
     else:
