@@ -32,7 +32,14 @@ def main() -> None:
         run(folder, "sweep", EXAMPLES / "grid.toml", "-o", "grid.parquet")
         flags = "--period", "month", "--stock", EXAMPLES / "synthetic-stock.csv", "-o", "drugs.html"
         run(folder, "analyze", EXAMPLES / "synthetic-records.csv", *flags)
-        for name in "uniform.html", "games.xlsx", "grid.parquet", "drugs.html":
+        flags = "--period", "month", "--stock", EXAMPLES / "synthetic-terms.csv"
+        restock = "restock", EXAMPLES / "synthetic-dispensing.csv", *flags
+        run(folder, *restock, "--lots", EXAMPLES / "synthetic-lots.csv", "-o", "orders.html")
+        run(folder, *restock, "--replay", "-o", "replay.html")
+        run(folder, "policy", EXAMPLES / "shelf.toml", "--plot", "policy.png")
+        assert not json.loads(run(folder, "solve", EXAMPLES / "ring.toml", "--json"))["equilibria"]
+        pages = "uniform.html", "drugs.html", "orders.html", "replay.html"
+        for name in *pages, "games.xlsx", "grid.parquet", "policy.png":
             assert Path(folder, name).stat().st_size > 4000, name
         print(run(folder, "--version").strip(), "runs every command")
 
