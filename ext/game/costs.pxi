@@ -161,9 +161,11 @@ cdef inline int slope(Game* game, int i, int64_t order, const int64_t* orders) n
     cdef const Shelf* own = &game.shelf[i]
     if order + own.pack > own.cap or game.status != FINE:
         return 1
-    cdef const Received* received = receive(game, i, order + own.pack, orders)
     cdef bint saves = own.shortage_cost > 0 and order < own.most_need
-    cdef bint costs = own.outdate_cost > 0 and order + own.pack > own.least_load + received.least
+    if own.outdate_cost == 0:
+        return -<int>saves
+    cdef const Received* received = receive(game, i, order + own.pack, orders)
+    cdef bint costs = order + own.pack > own.least_load + received.least
     if not (saves and costs):
         return <int>costs - <int>saves
     cdef Sides both = sides(game, own, received, order)

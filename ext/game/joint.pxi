@@ -114,7 +114,7 @@ cdef void shave_end(Game* game, Box* box, int i, bint lower_end) noexcept nogil:
     """Move one end of i's range inwards for as long as that cannot raise the total."""
     cdef int64_t pack = game.shelf[i].pack, packs = UNBOUNDED, width, length
     while box.lo[i] < box.hi[i] and spend(game, 256):
-        width = (box.hi[i] - box.lo[i]) // pack
+        width = packs_in(game, box, i)
         packs = min(packs, (width + 1) // 2)
         length = packs * pack
         if lower_end and is_monotone(game, i, box.lo[i], box.lo[i] + length - pack, box.hi, True):
@@ -142,15 +142,29 @@ cdef void shave(Game* game, Box* box) noexcept nogil:
                 worthwhile |= box.hi[i] - box.lo[i] < width - width // 8
 
 
+cdef inline int64_t packs_in(const Game* game, const Box* box, int i) noexcept nogil:
+    return (box.hi[i] - box.lo[i]) // game.shelf[i].pack
+
+
 cdef int widest(const Game* game, const Box* box) noexcept nogil:
-    """Return the pharmacy with the most orders in the box, or -1 if it is a point."""
-    cdef int i, found = -1
-    cdef int64_t packs, most = 0
+    """Return the pharmacy with the most orders in the box, or -1 if it is a point.
+
+    Among equals the golden ratio scatters the choice. That cuts a street or a ring into
+    independent stretches, where the first or the middle one would only shorten it.
+    """
+    cdef int i, equals = 0
+    cdef int64_t most = 1
     for i in range(game.shelves):
-        packs = (box.hi[i] - box.lo[i]) // game.shelf[i].pack
-        if packs > most:
-            found, most = i, packs
-    return found
+        if packs_in(game, box, i) > most:
+            most, equals = packs_in(game, box, i), 0
+        equals += packs_in(game, box, i) == most
+    equals = 1 + equals * (equals * 618 % 1000) // 1000
+    for i in range(game.shelves):
+        if packs_in(game, box, i) == most:
+            equals -= 1
+            if equals == 0:
+                return i
+    return -1
 
 
 cdef void count_cost(const Game* game, const Box* box, Box* group, int i) noexcept nogil:
@@ -220,7 +234,7 @@ cdef void descend(Game* game, Box* box, Incumbent* best) noexcept nogil:
     cdef Box lower_half
     cdef int64_t pack = game.shelf[i].pack
     if copy_box(game, box, &lower_half):
-        lower_half.hi[i] = box.lo[i] + (box.hi[i] - box.lo[i]) // pack // 2 * pack
+        lower_half.hi[i] = box.lo[i] + packs_in(game, box, i) // 2 * pack
         box.lo[i] = lower_half.hi[i] + pack
         descend(game, &lower_half, best)
         descend(game, box, best)

@@ -58,6 +58,7 @@ cdef bint recurrent_masses(Game* game, const Demand* demand, Window* out) noexce
 cdef bint tabulated_masses(Game* game, const Demand* demand, Window* out) noexcept nogil:
     cdef int64_t k
     cdef real total = lift(0)
+    spend(game, 16.0 * demand.table_length)
     if not reserve(game, out, 0, demand.table_length - 1):
         return False
     for k in range(demand.table_length):

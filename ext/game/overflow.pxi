@@ -105,7 +105,7 @@ cdef void merge(Game* game, Shelf* own, const int64_t* orders, int64_t upto) noe
         inflow = &own.inflow[k]
         send(game, inflow, orders[inflow.sender], top)
         least += inflow.weight * inflow.sent.least
-        if not spend(game, 128):
+        if not spend(game, 512.0 / <double>STEP_PRICE + 32):
             return
         if orders[inflow.sender] < game.shelf[inflow.sender].hi:
             if not (lay_out(game, inflow, term, top) and convolve(game, total, term, out, top)):

@@ -21,14 +21,19 @@ cdef int read_demand(Demand* demand, tuple given) except -1:
     return 0
 
 
-cdef int read_pharmacy(Shelf* shelf, int periods, pharmacy, list keep) except -1:
-    """Describe a `Pharmacy`, and add what must outlive the tabulation to `keep`."""
+cdef int read_pharmacy(Shelf* shelf, int periods, pharmacy, dict tables) except -1:
+    """Describe a `Pharmacy`, and keep its tables of demand alive in `tables`, each once."""
     cdef int k
     demands, stock, cap = pharmacy.demand, pharmacy.old_stock, pharmacy.max_order
     cdef tuple stocks = stock if isinstance(stock, tuple) else (stock,)
     for k in range(periods):
-        keep.append(demands[k]._for_kernel())
-        read_demand(&shelf.period[k].demand, keep[len(keep) - 1])
+        demand = demands[k]
+        given = tables.get(id(demand)) if tables else None
+        if given is None:
+            given = demand._for_kernel()
+        read_demand(&shelf.period[k].demand, given)
+        if shelf.period[k].demand.table != NULL:
+            tables[id(demand)] = given
         shelf.period[k].stock = stocks[k] if k < len(stocks) else 0
     shelf.pack, shelf.cap = pharmacy.pack_size, UNBOUNDED if cap is None else cap
     shelf.shortage_cost, shelf.outdate_cost = pharmacy.shortage_cost, pharmacy.outdate_cost
@@ -83,7 +88,7 @@ cdef class Tables:
 
     def __cinit__(self, pharmacies, inflows, bint fifo, int depth, double work):
         cdef int i
-        cdef list tables = []  # which are read, not copied
+        cdef dict tables = {}
         self.space = Workspace.__new__(Workspace, len(pharmacies), len(pharmacies[0].demand))
         self.game = &self.space.game
         self.game.fifo, self.game.work_left = fifo, work * MOST_WORK

@@ -92,8 +92,8 @@ class JointOptimum(Outcome):
     def _notes(self) -> list[str]:
         if self.price_of_anarchy is None:
             return [
-                f"Least total cost {number(self.total_cost)}. No price of anarchy or stability: "
-                "the pure equilibria are none, or too many to list."
+                f"Least total cost {number(self.total_cost)}.",
+                "There is no price of anarchy without a list of pure equilibria.",
             ]
         return [
             f"Least total cost {number(self.total_cost)}. "

@@ -1,5 +1,7 @@
 """The figure of a game with three or more pharmacies: orders, costs, and who sends to whom."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -38,11 +40,14 @@ def _draw_orders(
     size = 7 if len(places) <= _MOST_NAMED else 3.5
     alone = [costs.order_alone(i) for i in range(len(places))]
     ax.bar(places, outcome.orders, 0.7, color=style.COLOURS[5], label=label)
-    ax.plot(places, alone, "k_", markersize=2 * size, label="Best with no substitution")
+    ax.plot(
+        places, alone, "k_", markersize=2 * size, clip_on=False, label="Best with no substitution"
+    )
     others = {pair for each in solution.equilibria for pair in enumerate(each.orders, 1)}
     if others := others - set(enumerate(outcome.orders, 1)):
         marks = np.transpose(sorted(others))
-        ax.plot(*marks, "D", color=style.COLOURS[1], markersize=size, label="In other equilibria")
+        look: dict[str, Any] = {"color": style.COLOURS[1], "markersize": size, "clip_on": False}
+        ax.plot(*marks, "D", label="In other equilibria", **look)
     ax.set_ylabel("Order")
     ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     _name_pharmacies(ax, costs.game)
@@ -76,6 +81,7 @@ def _draw_shares(ax: Axes, game: Game) -> None:
 def _name_pharmacies(ax: Axes, game: Game) -> None:
     names = pharmacy_names(game)
     ax.grid(axis="x", visible=False)
+    ax.set_ylim(0, 1.05 * ax.dataLim.y1 or 1)
     ax.set_xlim(0.3, len(names) + 0.7)
     if len(names) <= _MOST_NAMED and any(pharmacy.name for pharmacy in game.pharmacies):
         labels = [f"{n} {style.literal(name, 12)}" for n, name in enumerate(names, 1)]
