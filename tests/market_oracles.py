@@ -7,6 +7,7 @@ from itertools import combinations, product
 from math import comb
 
 import numpy as np
+from oracles import draw
 
 
 def share_matrix(scenario):
@@ -100,20 +101,11 @@ def regrets_of(costs):
 
 def simulate_shelves(scenario, orders, rng, size=100_000):
     """Return samples of the customers turned away and of the outdates, from lots on shelves."""
-
-    def draw(demand):
-        if demand["kind"] == "table":
-            return rng.choice(len(demand["probabilities"]), size, p=demand["probabilities"])
-        mean, variance = demand["mean"], demand.get("variance")
-        if variance is None:
-            return rng.poisson(mean, size)
-        return rng.negative_binomial(mean * mean / (variance - mean), mean / variance, size)
-
     turned_away, fresh = [], []
     for pharmacy, order in zip(scenario["pharmacies"], orders, strict=True):
         lots, unserved = [np.full(size, x) for x in [*stock_by_age(pharmacy), order]], 0
         for period, demand in enumerate(pharmacy["demand"]):
-            customers = draw(demand)
+            customers = draw(demand, rng, size)
             for lot in lots[period:]:  # the oldest that has not expired comes first
                 sold = np.minimum(lot, customers)
                 lot -= sold

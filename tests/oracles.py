@@ -173,23 +173,24 @@ class BruteForce:
         return (self.costs[0] + self.costs[1].T).min()
 
 
+def draw(demand, rng, size):
+    if demand["kind"] == "uniform":
+        return rng.uniform(demand["low"], demand["high"], size)
+    if demand["kind"] == "table":
+        return rng.choice(len(demand["probabilities"]), size, p=demand["probabilities"])
+    mean, variance = demand["mean"], demand.get("variance")
+    if variance is None:
+        return rng.poisson(mean, size)
+    return rng.negative_binomial(mean * mean / (variance - mean), mean / variance, size)
+
+
 def simulate(scenario, orders, rng, size=200_000):
     """Return samples of each pharmacy's shortages and outdates (equations 3.2 and 3.6)."""
-
-    def draw(demand):
-        if demand["kind"] == "uniform":
-            return rng.uniform(demand["low"], demand["high"], size)
-        if demand["kind"] == "table":
-            return rng.choice(len(demand["probabilities"]), size, p=demand["probabilities"])
-        mean, variance = demand["mean"], demand.get("variance")
-        if variance is None:
-            return rng.poisson(mean, size)
-        return rng.negative_binomial(mean * mean / (variance - mean), mean / variance, size)
 
     alpha, binomial, fifo = _rules(scenario)
     loads, shortages = [], []
     for pharmacy, order in zip(scenario["pharmacies"], orders, strict=True):
-        d1, d2 = map(draw, pharmacy["demand"])
+        d1, d2 = (draw(demand, rng, size) for demand in pharmacy["demand"])
         x = pharmacy.get("old_stock", 0)
         loads.append(np.maximum(d1 - x, 0) + d2)
         shortages.append(np.maximum((loads[-1] if fifo else d1 + d2 - x) - order, 0))

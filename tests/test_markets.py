@@ -184,9 +184,27 @@ def test_a_ring_says_that_it_has_no_equilibrium():
     assert sg.solve(thesis_game()).least_regret is None
 
 
+def test_the_published_evaluation_can_leave_no_equilibrium():
+    first, second = thesis_game().pharmacies
+    first = replace(first, demand=[sg.Poisson(2), sg.Poisson(6)], old_stock=12, outdate_cost=3)
+    second = replace(second, demand=[sg.Poisson(5), sg.Poisson(4)], old_stock=7, outdate_cost=1)
+    game = sg.Game([first, second])
+    regrets = {y: max(sg.evaluate(game, y, "published").regrets) for y in np.ndindex(12, 12)}
+    assert min(regrets.values()) > 0
+    assert sg.solve(game, "published").least_regret.orders == min(regrets, key=regrets.get)
+
+
 def test_a_least_regret_that_the_work_does_not_prove_says_so():
     costs = ExactCosts(RING, work=2e-5)
     assert least_regret(costs)[1] is False
+
+
+def test_the_joint_optimum_of_a_long_ring():
+    """Every other pharmacy stocks the unit, at a cost of 1.2 against 1.5 without."""
+    ring = replace(
+        RING, pharmacies=RING.pharmacies * 17, substitution=0.8 * np.roll(np.eye(51), 1, 1)
+    )
+    assert sg.joint_optimum(ring).total_cost == pytest.approx(25 * 1.2 + 26 * 1.5)
 
 
 def test_independent_parts_do_not_multiply_the_search():

@@ -93,8 +93,10 @@ COUNT = Range(1, whole=True)
 
 def check_word(name: str, value: object, known: tuple[_Word, ...]) -> _Word:
     """Return the known word that equals the value, or refuse it."""
-    if isinstance(value, str) and value in known:
-        return known[known.index(value)]
+    if isinstance(value, str):
+        for word in known:
+            if word == value:
+                return word
     raise word_refusal(name, value, known)
 
 
