@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,7 +12,9 @@ from shelfgame._errors import located
 from shelfgame._game import pharmacy_names
 from shelfgame._layout import Layout, number, numbers
 from shelfgame._limits import EVALUATIONS, Evaluation
-from shelfgame._solver.mixed import MixedEquilibrium, mixed_equilibria
+
+if TYPE_CHECKING:
+    from shelfgame._solver.mixed import MixedEquilibrium
 
 _MOST_SHOWN = 50
 
@@ -65,7 +67,7 @@ def solve(
         )
     game = sg.load(file)
     try:
-        mixtures = mixed_equilibria(game) if mixed else None
+        mixtures = sg.mixed_equilibria(game) if mixed else None
         solution = sg.solve(game, evaluation)
         optimum = sg.joint_optimum(game) if joint_optimum else None
         value = sg.substitution_value(game) if substitution_value else None
@@ -99,7 +101,7 @@ def solve(
         print(_near_layout(near).text())
 
 
-def _print_mixed(mixtures: Sequence[MixedEquilibrium], names: Sequence[str]) -> None:
+def _print_mixed(mixtures: Sequence["MixedEquilibrium"], names: Sequence[str]) -> None:
     count = f"{len(mixtures):,}" if mixtures else "none"
     if any(each.ends for each in mixtures):
         count = "infinitely many, because of ties"

@@ -24,7 +24,7 @@ _blank = object.__new__
 
 
 def solve(game: Game, evaluation: Evaluation = "exact") -> Solution:
-    """Find every pure equilibrium.
+    """Find every pure equilibrium, or if there is none, the orders with the least regret.
 
     Args:
         game: The game.
