@@ -21,15 +21,15 @@ if TYPE_CHECKING:
 _SUM_TOLERANCE = 1e-9
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
 class Poisson:
     """Poisson demand. A mean of 0 is no demand at all."""
 
     kind: ClassVar[str] = "poisson"
     mean: float
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "mean", limits.MEAN.check("mean", self.mean))
+    def __init__(self, mean: float) -> None:
+        object.__setattr__(self, "mean", limits.MEAN.check("mean", mean))
 
     def _for_kernel(self) -> KernelDemand:
         return self.mean, self.mean

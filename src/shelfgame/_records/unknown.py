@@ -154,11 +154,11 @@ def describe(gaps: Gaps, inside: pl.DataFrame, sites: list[str]) -> list[str]:
             "counts as unknown and not as 0."
         )
     silent = (gaps.site_known(periods) < 1).sum(-1)
-    counts = [f"{sites[n]} {silent[n]:,}" for n in np.argsort(-silent, kind="stable") if silent[n]]
+    counts = [f"{silent[n]:,} at {sites[n]}" for n in np.argsort(-silent, kind="stable") if silent[n]]
     if counts:
         said.append(
             "Periods in which a pharmacy did not report count as unknown and not as 0 "
-            f"({listed(counts, 5)} of {periods:,}). If nothing was sold, add a row with 0."
+            f"(of {periods:,}: {listed(counts, 5)}). If nothing was sold, add a row with 0."
         )
     if gaps.absent_is_unknown[-1]:
         absent = (gaps.reported == 0) & gaps.kept(periods) & (gaps.site_reported > 0)
