@@ -79,7 +79,7 @@ cdef real expect_far(
     cdef real total = mul(received.nobody, look_up(own, leftover, room))
     cdef int64_t first = received.lo, last = min(received.hi, room)
     cdef const real* mass = received.mass
-    spend(game, (0.3 if WIDE else 1) * max(last - first, 0))
+    spend(game, (0.15 if WIDE else 1) * max(last - first, 0))
     while first <= last and room - first > own.hi - own.lo:
         total = add(total, mul(mass[0], look_up(own, leftover, room - first)))
         first, mass = first + 1, mass + received.step
@@ -110,7 +110,7 @@ cdef inline real need_exceeds(
         return own.tail[(start - own.need_lo) * own.step]
     cdef real total = lift(max(min(stop, own.need_lo) - start, 0))
     start, stop = max(start, own.need_lo), min(stop, own.need_hi)
-    spend(game, 4.0 * max(stop - start, 0))
+    spend(game, (2.0 if WIDE else 4.0) * max(stop - start, 0))
     for u in range(start, stop):
         total = add(total, own.tail[(u - own.need_lo) * own.step])
     return total

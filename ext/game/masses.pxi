@@ -45,7 +45,7 @@ cdef bint recurrent_masses(Game* game, const Demand* demand, Window* out) noexce
             break
         term = scale(term, decay)
         lo -= 1
-    if not (spend(game, 32.0 * (hi - lo)) and reserve(game, out, lo, hi)):
+    if not (spend(game, (12.0 if WIDE else 32.0) * (hi - lo)) and reserve(game, out, lo, hi)):
         return False
     for k in range(hi - lo + 1):
         out.at[k] = term

@@ -63,7 +63,7 @@ cdef bint carry_load(Game* game, Shelf* shelf, int k) noexcept nogil:
     if can_exceed:
         add_multiple(load.at + (both.lo - stock - load.lo), both.at, lift(1), both.hi - both.lo + 1)
     trim(game, load)
-    return spend(game, 16.0 * (load.hi - load.lo))
+    return spend(game, (6.0 if WIDE else 16.0) * (load.hi - load.lo))
 
 
 cdef const Window* load_and_need(Game* game, Shelf* shelf) noexcept nogil:

@@ -21,7 +21,7 @@ cdef enum:
 cdef int64_t MOST_BYTES = 3LL << 29  # in all of a game's arrays
 # Work is counted in steps, each about as long as one multiply-add of a long sum, so that
 # whether a game is refused does not depend on the machine.
-cdef double MOST_WORK = 5e9
+cdef double MOST_WORK = 7.5e9
 cdef double PAUSE_WORK = 3e7  # look this often for a reason to stop
 cdef int64_t UNBOUNDED = 1LL << 60
 

@@ -30,7 +30,7 @@ _Kernel = tuple["type[Tables]", int, str]  # a build, a depth, and the method in
 _METHOD = "complete enumeration by the adjacent-point test, {} kernel"
 _PLAIN: list[_Kernel] = [(plain.Tables, depth, _METHOD.format(PATH)) for depth in plain.DEPTHS]
 
-QUICK_WORK = 0.25  # a share of the limit on work that is met within about half a second
+QUICK_WORK = 0.17  # a share of the limit on work that is met within about half a second
 
 TOO_LARGE = (
     "an exact answer needs more memory or work than the limit allows, because demand is very "
