@@ -195,7 +195,7 @@ def test_the_published_evaluation_can_leave_no_equilibrium():
 
 
 def test_a_least_regret_that_the_work_does_not_prove_says_so():
-    costs = ExactCosts(RING, work=2e-5)
+    costs = ExactCosts(RING, work=1.3e-5)
     assert least_regret(costs)[1] is False
 
 

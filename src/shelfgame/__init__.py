@@ -1,6 +1,7 @@
-"""Every pure equilibrium of the two-pharmacy perishable inventory game, exactly.
+"""Exact equilibria, optimal policies and orders for drugs that expire.
 
-Describe a `Game`, or `load` one, and `solve` it. Figures are in `shelfgame.plot`.
+Describe a `Game`, or `load` one, and `solve` it. `optimal_policy` solves one `Shelf`. `restock`
+and `analyze` turn records into orders. Figures are in `shelfgame.plot`.
 """
 
 from importlib import import_module as _import_module

@@ -35,7 +35,7 @@ from shelfgame._version import __version__
     help="Show the version and the compiled path in use.",
 )
 def app() -> None:
-    """Exact equilibria of the ordering game between two pharmacies with a perishable drug.
+    """Exact equilibria, optimal policies and orders for drugs that expire.
 
     \b
     Example:
