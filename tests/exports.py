@@ -16,7 +16,7 @@ STEADY = [10, 12, 9, 11, 10, 8, 12, 10, 9, 11, 10, 8]
 
 
 def table(header, *lines):
-    """A year of CSV. A line is a pattern of the month `m` and its sales `q`, or (pattern, months)."""
+    """A year of CSV. A line is a pattern in the month `m` and sales `q`, or (pattern, months)."""
     rows = [
         pattern.format(m=f"2024-{month:02}", n=month, q=q, q2=2 * q, q3=3 * q)
         for month, q in enumerate(STEADY, 1)

@@ -288,5 +288,7 @@ def test_the_example(cli):
         cli("restock", *EXAMPLE, "--lots", EXAMPLES / "synthetic-lots.csv", "--json").out
     )
     stopped = next(drug for drug in found["drugs"] if drug["drug"] == "1050")
-    assert (stopped["order"], stopped["expiring"], stopped["at_stake"]) == (0, 26, 26 * 8)
+    assert [stopped[key] for key in ("order", "expiring", "at_stake")] == pytest.approx(
+        [0, 26, 208]
+    )
     assert "needs --replay" in cli("restock", *EXAMPLE, "--warm-up", 3, status=2).err

@@ -46,7 +46,13 @@ def test_spelling_shows_the_code_page(page, text):
 
 
 @pytest.mark.parametrize(
-    ("page", "text"), [("cp1250", "Měsíc Tečna"), ("cp1251", "Аспирин"), ("cp932", "日付 商品名"), ("cp949", "벳롤낯 긁됫")]
+    ("page", "text"),
+    [
+        ("cp1250", "Měsíc Tečna"),
+        ("cp1251", "Аспирин"),
+        ("cp932", "日付 商品名"),
+        ("cp949", "벳롤낯 긁됫"),
+    ],
 )
 def test_pages_that_fit_are_offered_with_samples(page, text):
     with pytest.raises(sg.InputError, match=re.escape(f"{text!r} with --encoding {page}")):

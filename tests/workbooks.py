@@ -28,7 +28,9 @@ def edited(path, *replacements):
 
 
 def _xlsx(path, sheets, hidden, date_1904):
-    with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd", "date_1904": date_1904}) as book:
+    with xlsxwriter.Workbook(
+        path, {"default_date_format": "yyyy-mm-dd", "date_1904": date_1904}
+    ) as book:
         for title, rows in sheets.items():
             sheet = book.add_worksheet(title)
             for n, row in enumerate(rows):

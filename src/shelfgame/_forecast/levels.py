@@ -2,7 +2,7 @@
 
 Each memory is a weighted mean in which a period's weight halves every so many periods. The
 memories are blended by how well each has foretold the series, and by how many of the file's
-series it suits. Arrays have the series on their last axis, and are replaced, never changed in place.
+series it suits. Arrays have the series on their last axis, and are never changed in place.
 """
 
 from typing import NamedTuple

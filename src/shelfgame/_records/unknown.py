@@ -154,7 +154,9 @@ def describe(gaps: Gaps, inside: pl.DataFrame, sites: list[str]) -> list[str]:
             "counts as unknown and not as 0."
         )
     silent = (gaps.site_known(periods) < 1).sum(-1)
-    counts = [f"{silent[n]:,} at {sites[n]}" for n in np.argsort(-silent, kind="stable") if silent[n]]
+    counts = [
+        f"{silent[n]:,} at {sites[n]}" for n in np.argsort(-silent, kind="stable") if silent[n]
+    ]
     if counts:
         said.append(
             "Periods in which a pharmacy did not report count as unknown and not as 0 "
