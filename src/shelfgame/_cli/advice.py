@@ -2,18 +2,17 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from shelfgame._cli.common import PATH, json_option, note, print_json, progress
+from shelfgame._cli.common import PATH, json_option, note, print_json, progress, together
 
 if TYPE_CHECKING:
     from shelfgame._reports.report import Report
 
-_Command = TypeVar("_Command", bound=Callable[..., None])
-
-_OPTIONS = [
+# The flags for the stock sheet, the usual terms, and the output.
+advice_options = together(
     click.option("--stock", type=PATH, help="A sheet of terms by drug; flags are its fallback."),
     click.option("--stock-sheet", metavar="NAME", help="The worksheet to read from --stock."),
     click.option("--shortage-cost", type=float, help="The cost of each unit short."),
@@ -24,14 +23,7 @@ _OPTIONS = [
     click.option(
         "--output", "-o", type=PATH, help="Write .html, .xlsx, .csv, .tsv, .parquet or .json."
     ),
-]
-
-
-def advice_options(command: _Command) -> _Command:
-    """Add the flags for the stock sheet, the usual terms, and the output."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+)
 
 
 def advise(

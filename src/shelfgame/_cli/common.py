@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import click
 
@@ -18,15 +18,23 @@ json_option = click.option("--json", is_flag=True, help="Print JSON instead of a
 Advance = Callable[[int, int], None]
 
 
-def table_options(command: _Command) -> _Command:
-    """Add the flags that settle what a table leaves open."""
-    for option in [
-        click.option("--sheet", metavar="NAME", help="The worksheet to read."),
-        click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark."),
-        click.option("--encoding", metavar="NAME", help="A text table's encoding, like cp1254."),
-    ]:
-        command = option(command)
-    return command
+def together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
+    """Return one decorator that adds several options, in the order in which help lists them."""
+
+    def add(command: _Command) -> _Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return add
+
+
+# The flags that settle what a table leaves open.
+table_options = together(
+    click.option("--encoding", metavar="NAME", help="A text table's encoding, like cp1254."),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark."),
+    click.option("--sheet", metavar="NAME", help="The worksheet to read."),
+)
 
 
 def note(text: str) -> None:

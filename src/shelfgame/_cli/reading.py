@@ -1,13 +1,8 @@
 """The argument and the flags of every command that reads records."""
 
-from collections.abc import Callable
-from typing import TypeVar
-
 import click
 
-from shelfgame._cli.common import PATH, table_options
-
-_Command = TypeVar("_Command", bound=Callable[..., None])
+from shelfgame._cli.common import PATH, table_options, together
 
 
 def _conditions(
@@ -22,7 +17,8 @@ def _conditions(
     return where or None
 
 
-_OPTIONS = [
+# RECORDS, as a tuple of paths, and the flags that are named as `Reading`'s fields.
+reading_options = together(
     click.argument("records", type=PATH, nargs=-1, required=True),
     click.option(
         "--from", "start", metavar="DATE", help="The first day, from which periods count."
@@ -46,11 +42,4 @@ _OPTIONS = [
     ),
     click.option("--wide", is_flag=True, help="Every column but the date and pharmacy is a drug."),
     table_options,
-]
-
-
-def reading_options(command: _Command) -> _Command:
-    """Add RECORDS, as a tuple of paths, and the flags that are named as `Reading`'s fields."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+)
