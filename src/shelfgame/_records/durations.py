@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from shelfgame._errors import InputError, LimitError, shown
 from shelfgame._limits import Range
-from shelfgame._records.history import History, Period
+from shelfgame._records.history import History
+from shelfgame._records.periods import DAY, MONTH, Period, find_edges
 
 MOST_PERIODS = {"shelf_life": 4000, "lead_time": 400}
 
@@ -46,24 +47,19 @@ def in_periods(name: str, value: object, period: Period) -> int:
 
 def edges_ahead(history: History, periods: int) -> NDArray[Any]:
     """Return the first day of each of the coming periods, and the day after the last."""
-    first, now = history.edges[0], history.edges[-1]
-    steps = np.arange(periods + 1) * history.period.length
-    if not history.period.months:
-        return np.asarray(now + steps.astype("m8[D]"))
-    months = now.astype("M8[M]") + steps.astype("m8[M]")
-    last_days = (months + np.timedelta64(1, "M")).astype("M8[D]") - np.timedelta64(1, "D")
-    same_days = months.astype("M8[D]") + (first - first.astype("M8[M]"))
-    return np.asarray(np.minimum(same_days, last_days))
+    period, past = history.period, len(history.edges) - 1
+    beyond = history.edges[-1] + periods * period.length * (31 if period.months else 1) * DAY
+    return find_edges(history.edges[0], beyond, period)[past : past + periods + 1]
 
 
 def start_to_end_on(history: History, last: date) -> str:
     """Name the first day of a window, as long as the history's, whose periods end on a day."""
-    after = np.datetime64(last) + np.timedelta64(1, "D")
+    after = np.datetime64(last) + DAY
     if not history.period.months:
         return history.calendar.name(history.edges[0] + (after - history.edges[-1]))
     month, now = after.astype("M8[M]"), history.edges[-1].astype("M8[M]")
     first = history.edges[0].astype("M8[M]") + (month - now)
-    day, step = after - month.astype("M8[D]"), np.timedelta64(history.period.length, "M")
+    day, step = after - month.astype("M8[D]"), history.period.length * MONTH
     for _ in range(12):  # on to a month that has such a day
         if (first.astype("M8[D]") + day).astype("M8[M]") == first:
             break
