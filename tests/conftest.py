@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -56,3 +57,29 @@ def file(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def interrupt():
+    """Check that a call is stopped by the last of several signals, so many seconds apart."""
+    if not hasattr(signal, "setitimer"):
+        pytest.skip("needs POSIX signals")
+
+    def run(call, signals, apart):
+        handled = []
+
+        def handle(*_):
+            handled.append(True)
+            if len(handled) == signals:
+                raise KeyboardInterrupt
+
+        earlier = signal.signal(signal.SIGALRM, handle)
+        signal.setitimer(signal.ITIMER_REAL, apart, apart)
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                call()
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, earlier)
+
+    return run

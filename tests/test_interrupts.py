@@ -1,34 +1,17 @@
 """One long call to the kernel can be stopped."""
 
-import signal
 from threading import Event
 
-import pytest
 from games import as_arrays, thesis_game
 
 from shelfgame._solver import batch, columns
 from shelfgame._solver.exact import ExactCosts
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX signals")
-def test_signals_are_handled_inside_a_call():
+def test_signals_are_handled_inside_a_call(interrupt):
     """Signals that wait for the call to end reach their handler as one, not as ten."""
     costs = ExactCosts(thesis_game(1_000_000, stock=1, substitution=0.5, overflow="binomial"))
-    handled = []
-
-    def handle(*_):
-        handled.append(True)
-        if len(handled) == 10:
-            raise KeyboardInterrupt
-
-    earlier = signal.signal(signal.SIGALRM, handle)
-    signal.setitimer(signal.ITIMER_REAL, 0.005, 0.005)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            costs.least_total((4_000_000, 8_000_000))
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, earlier)
+    interrupt(lambda: costs.least_total((4_000_000, 8_000_000)), signals=10, apart=0.005)
 
 
 def test_a_cancelled_batch_gives_up_the_game_in_hand():

@@ -3,7 +3,6 @@
 import itertools
 import pickle
 import random
-import signal
 from fractions import Fraction
 
 import numpy as np
@@ -96,25 +95,11 @@ for issuing in "fifo", "lifo":
     assert len({python("-c", code, env={"SHELFGAME_KERNEL": k}).stdout for k in AVAILABLE}) == 1
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX signals")
-def test_signals_are_handled_inside_a_sweep():
+def test_signals_are_handled_inside_a_sweep(interrupt):
     """Signals that wait for the call to end reach their handler as one, not as five."""
     problem = problem_of(sg.Shelf(sg.Poisson(400), shelf_life=2, lead_time=1, **COSTS), 1)
-    values, handled = kernel.Values(kernel.Space(problem.period, 1200)), []
-
-    def handle(*_):
-        handled.append(True)
-        if len(handled) == 5:
-            raise KeyboardInterrupt
-
-    earlier = signal.signal(signal.SIGALRM, handle)
-    signal.setitimer(signal.ITIMER_REAL, 0.002, 0.002)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            values.sweep(0, values.space.row_count, 0)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, earlier)
+    values = kernel.Values(kernel.Space(problem.period, 1200))
+    interrupt(lambda: values.sweep(0, values.space.row_count, 0), signals=5, apart=0.002)
 
 
 def test_progress_counts_digits():
