@@ -12,7 +12,7 @@ run: $(VENV)/.built
 	$(BIN)/shelfgame solve examples/scenario9.toml --evaluation published
 
 test: $(VENV)/.tools
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

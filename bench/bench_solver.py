@@ -13,7 +13,7 @@ import numpy as np
 from measure import Report, best_times, peak_megabytes, run_python
 
 import shelfgame as sg
-from shelfgame._solver.threads import usable_cpus
+from shelfgame._core.threads import usable_cpus
 
 HERE = Path(__file__).parent
 

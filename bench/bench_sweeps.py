@@ -8,9 +8,9 @@ import numpy as np
 from measure import Report, best_times, peak_megabytes
 
 import shelfgame as sg
-from shelfgame._solver.threads import usable_cpus
-from shelfgame._sweep.run import Job, run
-from shelfgame._tables.sheet import Options
+from shelfgame._core.threads import usable_cpus
+from shelfgame._game.sweep.run import Job, run
+from shelfgame._io.tables.sheet import Options
 
 SCENARIO = (Path(__file__).parent.parent / "examples" / "scenario9.toml").read_text()
 

@@ -12,12 +12,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import shelfgame as sg
-from shelfgame._sweep.grid import read_grid
-from shelfgame._sweep.source import PARAMETERS, results
-from shelfgame._sweep.table import read_games
-from shelfgame._tables.dates import read_dates
-from shelfgame._tables.numbers import read_numbers
-from shelfgame._tables.sheet import Options, Sheet
+from shelfgame._game.sweep.grid import read_grid
+from shelfgame._game.sweep.source import PARAMETERS, results
+from shelfgame._game.sweep.table import read_games
+from shelfgame._io.tables.dates import read_dates
+from shelfgame._io.tables.numbers import read_numbers
+from shelfgame._io.tables.sheet import Options, Sheet
 
 with_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 numbers = (

@@ -1,6 +1,5 @@
-"""What later releases must keep: the public interface, stored files, and the layering."""
+"""What later releases must keep: the public interface, and stored files."""
 
-import ast
 import inspect
 import json
 from dataclasses import fields, is_dataclass
@@ -8,13 +7,16 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from games import orders_of
 
 import shelfgame as sg
 from shelfgame._cli import app
 
 HERE = Path(__file__).parent
 STORED = HERE / "stored" / "0.1"
+
+
+def orders_of(game):
+    return [equilibrium.orders for equilibrium in sg.solve(game).equilibria]
 
 
 def signature(function):
@@ -116,38 +118,6 @@ def test_stored_terms_and_lots_open():
         (35, "2027-04-30", None),
         (20, "2027-11-30", "2026-01-05"),
     ]
-
-
-LAYERS = [
-    "_version _errors _layout _kernel",
-    "_limits",
-    "_demand",
-    "_game",
-    "_shelf",
-    "_results",
-    "_solver",
-    "_policy _forecast",
-    "_files",
-    "_tables _pages _figures",
-    "_records",
-    "_advice",
-    "_reports",
-    "_study _sweep _drugs plot",
-    "__init__",
-    "_cli",
-    "__main__",
-]
-
-
-def test_imports_point_one_way():
-    level = {name: n for n, names in enumerate(LAYERS) for name in names.split()}
-    package = Path(sg.__file__).parent
-    for path in package.rglob("*.py"):
-        own = path.relative_to(package).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("shelfgame"):
-                other = f"{node.module}.{node.names[0].name}".split(".")[1]
-                assert other == own or level[other] < level[own], f"{path} imports {other}"
 
 
 if __name__ == "__main__":

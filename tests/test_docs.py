@@ -10,7 +10,7 @@ import pytest
 from games import EXAMPLES, ROOT
 
 import shelfgame as sg
-from shelfgame._sweep.grid import read_grid
+from shelfgame._game.sweep.grid import read_grid
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -12,7 +12,7 @@ from games import EXAMPLES
 
 FORK = """
 import os, signal, sys, polars, shelfgame as sg
-from shelfgame._tables import guard
+from shelfgame._io.tables import guard
 guard._IDLE_SECONDS = 1
 analyze = sg.analyze
 def work():

@@ -1,6 +1,6 @@
 # The search for best responses, and for the bracket around all equilibria of a pair.
 #
-# `first_order` and `bracket` take the steps of shelfgame/_solver/equilibria.py, which
+# `first_order` and `bracket` take the steps of _game/solver/equilibria.py, which
 # explains them; tests hold the two to the same answers.
 
 cdef enum:

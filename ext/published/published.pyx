@@ -6,7 +6,7 @@ deep tails compare rightly.
 
 cimport cython
 
-from shelfgame._errors import LimitError
+from shelfgame._core.errors import LimitError
 
 include "../game/ties.pxi"
 include "../game/wide.pxi"

@@ -1,1 +1,5 @@
-"""From demand, terms and stock to findings. It knows no columns, encodings or HTML."""
+"""From records to advice. Each command has a folder: its call, findings, report and page."""
+
+from shelfgame._io.tables.guard import import_polars
+
+import_polars()

@@ -13,7 +13,7 @@ import click
 
 from shelfgame._cli import analyze, policy, restock, solve, study, sweep
 from shelfgame._cli.common import note
-from shelfgame._errors import InputError
+from shelfgame._core.errors import InputError
 from shelfgame._kernel import PATH
 from shelfgame._version import __version__
 

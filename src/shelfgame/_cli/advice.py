@@ -9,7 +9,7 @@ import click
 from shelfgame._cli.common import PATH, json_option, note, print_json, progress, together
 
 if TYPE_CHECKING:
-    from shelfgame._reports.report import Report
+    from shelfgame._advice.report import Report
 
 # The flags for the stock sheet, the usual terms, and the output.
 advice_options = together(
@@ -30,8 +30,8 @@ def advise(
     call: Callable[..., "Report"], label: str, json: bool, output: Path | None, **arguments: Any
 ) -> None:
     """Make a report, and print or write it."""
-    from shelfgame._files.output import check_target
-    from shelfgame._reports.report import SUFFIXES
+    from shelfgame._advice.report import SUFFIXES
+    from shelfgame._io.output import check_target
 
     if output:
         inputs = *arguments["records"], arguments["stock"], arguments.get("lots")

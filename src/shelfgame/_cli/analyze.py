@@ -6,9 +6,9 @@ import click
 
 from shelfgame._cli.advice import advice_options, advise
 from shelfgame._cli.reading import reading_options
-from shelfgame._errors import InputError
+from shelfgame._core.errors import InputError
+from shelfgame._core.limits import OVERFLOWS, SHORTAGES
 from shelfgame._forecast.fits import FITS
-from shelfgame._limits import OVERFLOWS, SHORTAGES
 
 
 @click.command()
@@ -61,7 +61,7 @@ def analyze(pharmacy: str | None, **arguments: Any) -> None:
       shelfgame analyze examples/synthetic-records.csv --period month \\
           --stock examples/synthetic-stock.csv -o orders.html
     """
-    from shelfgame._drugs import analyze as api
+    from shelfgame._advice.analyze import api
 
     if pharmacy is not None:
         if arguments["pharmacies"]:

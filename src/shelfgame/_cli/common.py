@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
-from shelfgame._layout import printable
+from shelfgame._io.layout import printable
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from shelfgame._cli.common import PATH, json_option, note, print_json, progress
-from shelfgame._errors import InputError, LimitError, located, shown
+from shelfgame._core.errors import InputError, LimitError, located, shown
 
 if TYPE_CHECKING:
-    from shelfgame._policy.results import BestLevel, Policy
-    from shelfgame._shelf import Shelf
+    from shelfgame._shelf.model import Shelf
+    from shelfgame._shelf.policy.results import BestLevel, Policy
 
 
 @click.command()
@@ -62,9 +62,9 @@ def policy(
       shelfgame policy examples/shelf.toml --stock 0,2,1
       shelfgame policy examples/shelf-de-moor.toml --plot policy.pdf -o orders.csv
     """
-    from shelfgame._files.shelf import read_shelf
-    from shelfgame._policy.api import TOLERANCE, optimal_policy
-    from shelfgame._shelf import check_discount
+    from shelfgame._shelf.files import read_shelf
+    from shelfgame._shelf.model import check_discount
+    from shelfgame._shelf.policy.api import TOLERANCE, optimal_policy
 
     shelf, in_file = read_shelf(file)
     discount = in_file if discount is None else check_discount(discount)
@@ -87,7 +87,7 @@ def policy(
 
 
 def _read_stock(shelf: Shelf, text: str) -> tuple[int, ...]:
-    from shelfgame._shelf import check_stock
+    from shelfgame._shelf.model import check_stock
 
     words = re.split(r"\s*,\s*|\s+", text.strip(" ()[]").removesuffix(","))
     try:
@@ -101,7 +101,7 @@ def _read_stock(shelf: Shelf, text: str) -> tuple[int, ...]:
 
 
 def _best_level(found: Policy) -> BestLevel | None:
-    from shelfgame._policy.api import best_level
+    from shelfgame._shelf.policy.api import best_level
 
     try:
         with progress("The best level"):
@@ -114,7 +114,7 @@ def _best_level(found: Policy) -> BestLevel | None:
 def _document(
     found: Policy, best: BestLevel | None, orders: list[tuple[tuple[int, ...], int]]
 ) -> dict[str, Any]:
-    from shelfgame._policy.results import excess_over
+    from shelfgame._shelf.policy.results import excess_over
 
     document = found.to_dict() | {"best_level": None}
     if best:
@@ -125,7 +125,7 @@ def _document(
 
 
 def _text(found: Policy, best: BestLevel | None, orders: list[tuple[tuple[int, ...], int]]) -> str:
-    from shelfgame._policy.results import excess_over, side_by_side
+    from shelfgame._shelf.policy.results import excess_over, side_by_side
 
     notes = [f"With the stock ({', '.join(map(str, s))}), order {order}." for s, order in orders]
     if best is None:
@@ -137,14 +137,14 @@ def _text(found: Policy, best: BestLevel | None, orders: list[tuple[tuple[int, .
 
 
 def _check_targets(source: Path, output: Path | None, plot: Path | None) -> None:
-    from shelfgame._files.output import check_target
+    from shelfgame._io.output import check_target
 
     if output:
-        from shelfgame._tables.write import WRITERS
+        from shelfgame._io.tables.write import WRITERS
 
         check_target(output, WRITERS, source)
     if plot:
-        from shelfgame._figures.style import SUFFIXES
+        from shelfgame._io.figures.style import SUFFIXES
 
         check_target(plot, SUFFIXES, source)
 
@@ -152,15 +152,15 @@ def _check_targets(source: Path, output: Path | None, plot: Path | None) -> None
 def _write_files(
     found: Policy, best: BestLevel | None, output: Path | None, plot: Path | None
 ) -> None:
-    from shelfgame._files.output import staged
+    from shelfgame._io.output import staged
 
     with staged() as stage:
         if output:
-            from shelfgame._tables.write import WRITERS
+            from shelfgame._io.tables.write import WRITERS
 
             WRITERS[output.suffix.lower()](stage(output), [found.to_frame()])
         if plot:
-            from shelfgame._figures.policy import policy_figure
-            from shelfgame._figures.style import save
+            from shelfgame._io.figures.style import save
+            from shelfgame._shelf.figures.policy import policy_figure
 
             save(policy_figure(found, best), stage(plot))

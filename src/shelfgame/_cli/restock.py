@@ -7,7 +7,7 @@ import click
 from shelfgame._cli.advice import advice_options, advise
 from shelfgame._cli.common import PATH
 from shelfgame._cli.reading import reading_options
-from shelfgame._errors import InputError
+from shelfgame._core.errors import InputError
 
 _ONLY_NOW, _ONLY_REPLAY = ("lots", "lots_sheet", "lots_date_format"), ("warm_up", "multiple")
 
@@ -46,7 +46,7 @@ def restock(replay: bool, **arguments: Any) -> None:
       shelfgame restock examples/synthetic-dispensing.csv --period month \\
           --stock examples/synthetic-terms.csv --lots examples/synthetic-lots.csv -o orders.html
     """
-    from shelfgame._drugs import restock as api
+    from shelfgame._advice.restock import api
 
     for name in _ONLY_NOW if replay else _ONLY_REPLAY:
         if arguments[name] is not None:

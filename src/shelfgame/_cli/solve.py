@@ -8,13 +8,13 @@ import click
 
 import shelfgame as sg
 from shelfgame._cli.common import PATH, json_option, print_json
-from shelfgame._errors import located
-from shelfgame._game import pharmacy_names
-from shelfgame._layout import Layout, number, numbers
-from shelfgame._limits import EVALUATIONS, Evaluation
+from shelfgame._core.errors import located
+from shelfgame._core.limits import EVALUATIONS, Evaluation
+from shelfgame._game.model import pharmacy_names
+from shelfgame._io.layout import Layout, number, numbers
 
 if TYPE_CHECKING:
-    from shelfgame._solver.mixed import MixedEquilibrium
+    from shelfgame._game.solver.mixed import MixedEquilibrium
 
 _MOST_SHOWN = 50
 
@@ -125,17 +125,17 @@ def _near_layout(near: Sequence[sg.Outcome]) -> Layout:
 def _write_files(
     game: sg.Game, evaluation: Evaluation, source: Path, plot: Path | None, nfg: Path | None
 ) -> None:
-    from shelfgame._files.output import check_target, staged
+    from shelfgame._io.output import check_target, staged
 
     with staged() as stage:
         if nfg:
-            from shelfgame._files.nfg import fill_nfg
+            from shelfgame._game.nfg import fill_nfg
 
             check_target(nfg, [".nfg"], source)
             fill_nfg(stage(nfg), game, evaluation)
         if plot:
-            from shelfgame._figures.games import game_figure
-            from shelfgame._figures.style import SUFFIXES, save
+            from shelfgame._game.figures.games import game_figure
+            from shelfgame._io.figures.style import SUFFIXES, save
 
             check_target(plot, SUFFIXES, source)
             save(game_figure(game, evaluation), stage(plot))

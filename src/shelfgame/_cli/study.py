@@ -27,12 +27,12 @@ def study(demand: str, output: Path | None, figure_format: str, json: bool) -> N
     Example:
       shelfgame study poisson -o study --format pdf
     """
-    from shelfgame._study import results, scenarios, tables
+    from shelfgame._game.study import results, scenarios, tables
 
     design = scenarios.DESIGNS[demand]()
     solved = results.run(design)
     if output:
-        from shelfgame._study.report import write_report
+        from shelfgame._game.study.report import write_report
 
         with progress("Drawing") as advance:
             page = write_report(demand, design, solved, output, figure_format, advance)

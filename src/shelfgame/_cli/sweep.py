@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from shelfgame._cli.common import PATH, note, progress, table_options
-from shelfgame._errors import counted
+from shelfgame._core.errors import counted
 
 
 @click.command()
@@ -47,9 +47,9 @@ def sweep(
       shelfgame sweep examples/games.csv -o results.xlsx
       shelfgame sweep examples/grid.toml -o results.parquet --plot map.png
     """
-    from shelfgame._solver.threads import check_threads
-    from shelfgame._sweep.run import Job, run
-    from shelfgame._tables.sheet import Options
+    from shelfgame._core.threads import check_threads
+    from shelfgame._game.sweep.run import Job, run
+    from shelfgame._io.tables.sheet import Options
 
     options, began = Options(**table), time.perf_counter()
     job = Job(file, output, plot, check_threads(threads), scheduler, part_size, options)

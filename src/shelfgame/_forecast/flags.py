@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtr
 
-from shelfgame._errors import counted
+from shelfgame._core.errors import counted
 from shelfgame._forecast.arrays import TINY, Floats
 from shelfgame._forecast.outlook import Outlook
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from shelfgame import _limits as limits
-from shelfgame._demand import Demand, NegativeBinomial, Poisson, Table
-from shelfgame._errors import LimitError
+from shelfgame._core import limits
+from shelfgame._core.demand import Demand, NegativeBinomial, Poisson, Table
+from shelfgame._core.errors import LimitError
 from shelfgame._forecast.arrays import Floats
 from shelfgame._forecast.fits import Fit
 from shelfgame._forecast.flags import Flag, trend

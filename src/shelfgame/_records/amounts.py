@@ -7,13 +7,13 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from shelfgame._errors import InputError, listed, shown
+from shelfgame._core.errors import InputError, listed, shown
+from shelfgame._io.tables.numbers import CURRENCY, read_numbers
+from shelfgame._io.tables.sheet import TOTAL_WORDS, Sheet, flag, key
 from shelfgame._records import columns, meanings, totals, words
 from shelfgame._records.options import Reading
 from shelfgame._records.quantity import ROWS, choose_quantity, may_be_quantity
 from shelfgame._records.roles import Roles
-from shelfgame._tables.numbers import CURRENCY, read_numbers
-from shelfgame._tables.sheet import TOTAL_WORDS, Sheet, flag, key
 
 Amounts = dict[str, pl.Series]
 

@@ -7,9 +7,9 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from shelfgame._errors import InputError, listed, shown
+from shelfgame._core.errors import InputError, listed, shown
+from shelfgame._io.tables.sheet import PADDING, Sheet, flag, key
 from shelfgame._records import words
-from shelfgame._tables.sheet import PADDING, Sheet, flag, key
 
 _THING = "(drug|product|item|medicine|medication|article|artikel|vmp|vmpproduct)"
 _PLACE = "(pharmacy|chemist|store|site|branch|location|shop|outlet|facility|hospital|trust|buyer)"

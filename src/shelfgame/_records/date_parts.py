@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
-from shelfgame._errors import InputError
+from shelfgame._core.errors import InputError
+from shelfgame._io.tables.sheet import Sheet, key
 from shelfgame._records import columns, words
 from shelfgame._records.periods import Period
-from shelfgame._tables.sheet import Sheet, key
 
 _PERIOD = words.Words("period periode periodo")
 _QUARTER = words.Words("quarter qtr quartal trimestre")

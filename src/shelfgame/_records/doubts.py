@@ -7,11 +7,11 @@ from itertools import permutations
 
 import polars as pl
 
-from shelfgame._errors import listed, shown
+from shelfgame._core.errors import listed, shown
+from shelfgame._io.tables.sheet import key
 from shelfgame._records import columns, words
 from shelfgame._records.layout import Layout
 from shelfgame._records.reshape import Long
-from shelfgame._tables.sheet import key
 
 Flags = dict[str, list[tuple[str, str]]]
 _Doubt = tuple[int, str, str]  # a drug's index, a kind and a sentence

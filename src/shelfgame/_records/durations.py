@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shelfgame._errors import InputError, LimitError, shown
-from shelfgame._limits import Range
+from shelfgame._core.errors import InputError, LimitError, shown
+from shelfgame._core.limits import Range
 from shelfgame._records.history import History
 from shelfgame._records.periods import DAY, MONTH, Period, find_edges
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from shelfgame._errors import InputError, shown
+from shelfgame._core.errors import InputError, shown
+from shelfgame._io.tables.sheet import MOST_PROBLEMS
 from shelfgame._records import totals
 from shelfgame._records.layout import Layout
 from shelfgame._records.reshape import UNREADABLE, Long
 from shelfgame._records.sites import Sites
-from shelfgame._tables.sheet import MOST_PROBLEMS
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from shelfgame._errors import InputError, counted, listed, shown
+from shelfgame._core.errors import InputError, counted, listed, shown
+from shelfgame._io.tables.sheet import Sheet, flag
 from shelfgame._records import columns, meanings, words
 from shelfgame._records.sites import site_flag
-from shelfgame._tables.sheet import Sheet, flag
 
 _MOST_KINDS = 30
 _SAMPLE = 50_000  # rows of the first dates, which show how a large table is built

@@ -8,7 +8,8 @@ from typing import Any
 import polars as pl
 from numpy.typing import NDArray
 
-from shelfgame._errors import InputError
+from shelfgame._core.errors import InputError
+from shelfgame._io.tables.sheet import Options, Sheet
 from shelfgame._records import totals, where
 from shelfgame._records.amounts import Amounts, read_amounts
 from shelfgame._records.options import Reading
@@ -16,7 +17,6 @@ from shelfgame._records.periods import Period
 from shelfgame._records.roles import Roles, find_roles
 from shelfgame._records.sources import gather
 from shelfgame._records.stamps import read_stamps
-from shelfgame._tables.sheet import Options, Sheet
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from shelfgame._errors import InputError, listed, shown
+from shelfgame._core.errors import InputError, listed, shown
+from shelfgame._io.tables.sheet import Sheet, key
 from shelfgame._records import columns
-from shelfgame._tables.sheet import Sheet, key
 
 _AMOUNT = "(?:quantity|qty|units|stock)"
 # Patterns for each role's usual names, as keys. An earlier one wins over a later one.

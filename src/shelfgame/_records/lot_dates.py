@@ -7,10 +7,10 @@ from datetime import date
 
 import polars as pl
 
-from shelfgame._errors import InputError
+from shelfgame._core.errors import InputError
+from shelfgame._io.tables.dates import read_dates
+from shelfgame._io.tables.sheet import Sheet
 from shelfgame._records.lot_columns import texts_in
-from shelfgame._tables.dates import read_dates
-from shelfgame._tables.sheet import Sheet
 
 _MONTH = r"(\d{4})[-/. ](\d\d?|[a-z]{3,9})|(\d\d?|[a-z]{3,9})[-/. ]+(\d{4}|\d\d)|(20\d\d)(\d\d)"
 _MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"

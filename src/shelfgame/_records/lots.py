@@ -6,16 +6,16 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
-from shelfgame._errors import InputError, counted, listed, shown
+from shelfgame._core.errors import InputError, counted, listed, shown
+from shelfgame._io.tables import sheet as sheets
+from shelfgame._io.tables.numbers import read_numbers
+from shelfgame._io.tables.read import read_table, reading
+from shelfgame._io.tables.sheet import TOTAL_WORDS, Options, Sheet, key
 from shelfgame._records import columns, lot_columns
 from shelfgame._records.history import History
 from shelfgame._records.lot_columns import LotColumns, texts_in
 from shelfgame._records.lot_dates import read_days, read_expiries
 from shelfgame._records.matching import Matches, is_label, match_rows
-from shelfgame._tables import sheet as sheets
-from shelfgame._tables.numbers import read_numbers
-from shelfgame._tables.read import read_table, reading
-from shelfgame._tables.sheet import TOTAL_WORDS, Options, Sheet, key
 
 # What a status means, by its key. The first that fits counts.
 _STATUSES = {

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from shelfgame._errors import InputError, listed, shown
+from shelfgame._core.errors import InputError, listed, shown
+from shelfgame._io.tables.sheet import Sheet, key
 from shelfgame._records import columns
 from shelfgame._records.history import History
-from shelfgame._tables.sheet import Sheet, key
 
 NOT_A_SITE = "is not among the sites"
 

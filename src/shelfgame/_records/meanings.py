@@ -2,8 +2,8 @@
 
 import re
 
+from shelfgame._io.tables.sheet import key
 from shelfgame._records import words
-from shelfgame._tables.sheet import key
 
 _NO = {"", "0", "n", "no", "false", "f", "nein", "non"}
 _YES = {"1", "y", "yes", "true", "t", "x", "j", "ja", "oui", "si"}

@@ -6,12 +6,12 @@ from itertools import combinations
 
 import polars as pl
 
-from shelfgame._errors import InputError, counted, listed, shown
+from shelfgame._core.errors import InputError, counted, listed, shown
+from shelfgame._io.tables.sheet import flag
 from shelfgame._records import columns, words
 from shelfgame._records.layout import Layout
 from shelfgame._records.options import Reading
 from shelfgame._records.reshape import Long
-from shelfgame._tables.sheet import flag
 
 
 @dataclass

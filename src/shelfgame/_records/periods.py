@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shelfgame._errors import InputError, counted, shown
+from shelfgame._core.errors import InputError, counted, shown
 
 _WORDS = {"day": "1d", "week": "1w", "month": "1m"}
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")

@@ -5,12 +5,12 @@ from itertools import permutations
 
 import polars as pl
 
-from shelfgame._errors import InputError, listed
+from shelfgame._core.errors import InputError, listed
+from shelfgame._io.tables.dates import looks_like_a_date
+from shelfgame._io.tables.sheet import Sheet, flag, key
 from shelfgame._records import columns, words
 from shelfgame._records.options import Reading
 from shelfgame._records.roles import Roles
-from shelfgame._tables.dates import looks_like_a_date
-from shelfgame._tables.sheet import Sheet, flag, key
 
 ROWS = "rows"  # in place of a column's name: count the rows
 _SAMPLE = 5000  # rows that show how columns are related

@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from shelfgame._errors import InputError, LimitError, counted
+from shelfgame._core.errors import InputError, LimitError, counted
+from shelfgame._io.tables.read import reading
 from shelfgame._records import unknown
 from shelfgame._records.history import Account, History
 from shelfgame._records.options import Reading
@@ -14,7 +15,6 @@ from shelfgame._records.records import Records, read_records
 from shelfgame._records.returns import match_returns
 from shelfgame._records.tally import Tally
 from shelfgame._records.window import Window, find_window
-from shelfgame._tables.read import reading
 
 _MOST_COUNTS = 50_000_000
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from shelfgame._errors import listed
+from shelfgame._core.errors import listed
 from shelfgame._records import doubts, kinds, periods, words
 from shelfgame._records.fates import Fates, sort_rows
 from shelfgame._records.layout import Layout, settle_layout

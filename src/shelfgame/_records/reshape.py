@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from shelfgame._errors import InputError
+from shelfgame._core.errors import InputError
+from shelfgame._io.tables.sheet import Sheet
 from shelfgame._records import columns, words
 from shelfgame._records.amounts import Amounts
 from shelfgame._records.periods import Period
 from shelfgame._records.roles import Roles
 from shelfgame._records.stamps import Calendar, read_stamps
-from shelfgame._tables.sheet import Sheet
 
 # Why an entry has no quantity.
 BLANK, NOT_RECORDED, UNREADABLE = 1, 2, 3

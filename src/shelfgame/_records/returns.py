@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from shelfgame._errors import counted
+from shelfgame._core.errors import counted
+from shelfgame._io.tables.sheet import Sheet
 from shelfgame._records import meanings
-from shelfgame._tables.sheet import Sheet
 
 _GRACE = 31  # days, beyond one period, in which a return may cancel a part of any sale
 _LONGEST = 366  # days in which it may cancel a sale of just its own size

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from shelfgame._errors import InputError, listed, shown
+from shelfgame._core.errors import InputError, listed, shown
+from shelfgame._io.tables.date_words import month_number
+from shelfgame._io.tables.dates import looks_like_a_date
+from shelfgame._io.tables.sheet import Sheet, key
 from shelfgame._records import columns, words
 from shelfgame._records.date_parts import join_date_parts
 from shelfgame._records.options import Reading
 from shelfgame._records.periods import Period
-from shelfgame._tables.date_words import month_number
-from shelfgame._tables.dates import looks_like_a_date
-from shelfgame._tables.sheet import Sheet, key
 
 _SAMPLE = 200  # cells that show what a column holds
 

@@ -6,9 +6,9 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from shelfgame._errors import InputError, listed, shown
+from shelfgame._core.errors import InputError, listed, shown
+from shelfgame._io.tables.sheet import Sheet, flag
 from shelfgame._records import columns, totals
-from shelfgame._tables.sheet import Sheet, flag
 
 _OWN = "Own pharmacy"
 _MOST_LISTED = 10

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import polars as pl
 
-from shelfgame._errors import InputError
+from shelfgame._core.errors import InputError
+from shelfgame._io.tables.read import read_tables, reading
+from shelfgame._io.tables.sheet import Options, Sheet, key
+from shelfgame._io.tables.stack import stack
 from shelfgame._records import columns
-from shelfgame._tables.read import read_tables, reading
-from shelfgame._tables.sheet import Options, Sheet, key
-from shelfgame._tables.stack import stack
 
 _ROLES = "date", "pharmacy", "drug", "quantity"
 

@@ -7,12 +7,12 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from shelfgame._errors import InputError, shown
+from shelfgame._core.errors import InputError, shown
+from shelfgame._io.tables.date_words import month_number
+from shelfgame._io.tables.dates import looks_like_a_date, read_spans
+from shelfgame._io.tables.sheet import Sheet
 from shelfgame._records import columns, words
 from shelfgame._records.periods import DAY, MONTH, Day, Period, next_month, parse_day
-from shelfgame._tables.date_words import month_number
-from shelfgame._tables.dates import looks_like_a_date, read_spans
-from shelfgame._tables.sheet import Sheet
 
 _NUMBER_ONE = np.datetime64("2001-01-01")  # a Monday, so it begins a week as well as a year
 _NUMBERED = r"^(?:\p{L}{1,12}[ _.]*)?(\d{1,4})(?:\.0)?$"

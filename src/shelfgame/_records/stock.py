@@ -7,17 +7,17 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any
 
-from shelfgame import _limits as limits
-from shelfgame._errors import InputError, listed, shown
+from shelfgame._core import limits
+from shelfgame._core.errors import InputError, listed, shown
+from shelfgame._io.tables import sheet as sheets
+from shelfgame._io.tables.numbers import read_numbers
+from shelfgame._io.tables.read import read_table, reading
+from shelfgame._io.tables.sheet import Options, Sheet, key
 from shelfgame._records import lot_columns
 from shelfgame._records.durations import MOST_PERIODS, UNIT, in_periods
 from shelfgame._records.history import History, Period
 from shelfgame._records.lots import Lots, lots_of
 from shelfgame._records.matching import NOT_A_SITE, is_label, match_rows
-from shelfgame._tables import sheet as sheets
-from shelfgame._tables.numbers import read_numbers
-from shelfgame._tables.read import read_table, reading
-from shelfgame._tables.sheet import Options, Sheet, key
 
 # Each term's usual headers, as keys. A duration's may end in its unit.
 _HEADERS = {

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from shelfgame._io.tables.numbers import read_numbers
+from shelfgame._io.tables.sheet import Sheet, key
 from shelfgame._records import columns, words
 from shelfgame._records.options import Reading
 from shelfgame._records.periods import DAILY, Period
-from shelfgame._tables.numbers import read_numbers
-from shelfgame._tables.sheet import Sheet, key
 
 _EMPTY = (
     r"out ?of ?stock|\b(without|no|zero|sin|not in) stock|sin existencia|sem estoque|ohne bestand"

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from shelfgame._tables.sheet import TOTAL_WORDS, Sheet
+from shelfgame._io.tables.sheet import TOTAL_WORDS, Sheet
 
 # SUM is left alone: it is as likely to be the code of sumatriptan.
 _TOTAL = rf"(?i)^(?:{'|'.join(TOTAL_WORDS - {'sum'})}|(?:grand|sub)[ -]total):?$"

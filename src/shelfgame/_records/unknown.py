@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from shelfgame._errors import counted, listed
+from shelfgame._core.errors import counted, listed
 from shelfgame._records.periods import DAILY, Period
 from shelfgame._records.reshape import BLANK
 from shelfgame._records.tally import Gaps, Shares, Verdicts

@@ -5,9 +5,9 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from shelfgame._errors import InputError, listed, shown
+from shelfgame._core.errors import InputError, listed, shown
+from shelfgame._io.tables.sheet import Sheet, flag, key
 from shelfgame._records.columns import as_text, commonest, tidy_label
-from shelfgame._tables.sheet import Sheet, flag, key
 
 _ANY = "*"
 

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from shelfgame._errors import InputError, counted
+from shelfgame._core.errors import InputError, counted
 from shelfgame._records import periods
 from shelfgame._records.options import Reading
 from shelfgame._records.periods import DAILY, DAY, Day, Period

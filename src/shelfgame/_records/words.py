@@ -6,7 +6,7 @@ Words are compared without case or accents. A star stands for any letters.
 import re
 import unicodedata
 
-from shelfgame._tables.sheet import key
+from shelfgame._io.tables.sheet import key
 
 
 def split(text: str) -> list[str]:

@@ -1,0 +1,1 @@
+"""`analyze`: one order for two periods, against a neighbour."""

@@ -1,0 +1,1 @@
+"""`restock` and its replay: regular orders."""

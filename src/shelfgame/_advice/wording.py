@@ -1,0 +1,111 @@
+"""Numbers and sentences that all reports write alike."""
+
+import textwrap
+from typing import Any
+
+from shelfgame._core.errors import counted
+from shelfgame._records.history import History
+
+MOST_SHOWN = 50  # drugs, in a terminal
+OWN_UNIT = (
+    "Orders are in the records' own unit: if the records count millilitres or tablets, so do "
+    "the orders, and so must costs, stock and pack sizes."
+)
+FORECAST = (
+    "Demand is forecast from each drug's own past, with a memory learnt from the file's earlier "
+    "periods, and a season where the history proves one. Doubt about its level widens it."
+)
+_TAGS = {
+    "no_demand": "no sales",
+    "one_pharmacy": "one pharmacy only",
+    "several_products": "several products?",
+}
+_ROWS = {
+    "outside_window": "outside the window",
+    "other_pharmacy": "another pharmacy's",
+    "not_chosen": "not chosen by --where",
+    "subtotals": "holding totals",
+}
+
+
+def amount(value: float | None) -> str:
+    """Write money, or expected units, for a reader."""
+    if value is None:
+        return "-"
+    return f"{value:,.2f}" if abs(value) < 1000 else f"{value:,.0f}"
+
+
+def units(value: float) -> str:
+    """Write a quantity with no more digits than a reader can use."""
+    if 0 < value < 0.05:
+        return "under 0.1"
+    return f"{value:,.0f}" if value >= 10 else f"{round(value, 1):g}"
+
+
+def percent(share: float | None) -> str:
+    """Write a chance, without rounding a small one to none or a large one to certainty."""
+    if share is None:
+        return "-"
+    if 0 < share < 0.001 or 0.999 < share < 1:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{share:.1%}"
+
+
+def span(low: float, high: float, joint: str = "-") -> str:
+    """Write a range of units."""
+    return f"{low:,.0f}{joint}{high:,.0f}" if high > low else f"{low:,.0f}"
+
+
+def tag(kind: str, text: str) -> str:
+    """Name a flag in a word or two."""
+    if kind == "trend":
+        return "rising" if text.startswith(("Demand has risen", "Demand rose")) else "falling"
+    if kind == "discontinued":
+        return "stopped" if text.startswith("It has") else "perhaps stopped"
+    return _TAGS.get(kind, kind.replace("_", " "))
+
+
+def wrapped(paragraphs: list[str]) -> list[str]:
+    """Break paragraphs into lines for a terminal."""
+    return [
+        line for p in paragraphs for line in textwrap.wrap(p, 98, subsequent_indent="  ") or [""]
+    ]
+
+
+def window_of(history: History) -> str:
+    """Say which periods were counted."""
+    periods = history.counts.shape[-1]
+    ends = (history.label(0), history.label(periods - 1))
+    first, last = ends if history.numbered else (history.first, history.last)
+    return f"History: {counted(periods, 'period')} of {history.period}, {first} to {last}."
+
+
+def rows_of(history: History) -> str:
+    """Say what became of the rows."""
+    rows = dict(history.account.rows)
+    total = counted(rows.pop("total"), "row")
+    parts = (f"{n:,} {_ROWS.get(kind, kind.replace('_', ' '))}" for kind, n in rows.items() if n)
+    return f"Of {total}: {', '.join(parts)}."
+
+
+def cautions_of(history: History) -> list[str]:
+    """Return what reading assumed or left out, which a reader must not miss."""
+    account = history.account
+    return account.cautions + [f"Unreadable, and left out: {each}." for each in account.unreadable]
+
+
+def unmatched_of(source: str, rows: list[str], most: int = 8) -> list[str]:
+    """Return a caution for each of the first rows of a table that match nothing."""
+    more = f"{source}: {len(rows) - most:,} more rows match nothing; JSON lists all."
+    return [f"{source}, {row}." for row in rows[:most]] + [more] * (len(rows) > most)
+
+
+def reading_dict(history: History) -> dict[str, Any]:
+    """Return the window and the account of the rows, as JSON holds them."""
+    return {
+        "period": str(history.period),
+        "from": history.first.isoformat(),
+        "to": history.last.isoformat(),
+        "rows": history.account.rows,
+        "unreadable": history.account.unreadable,
+    }

@@ -1,0 +1,1 @@
+"""What every part needs: demand, checks and limits, errors, stored fields, and threads."""

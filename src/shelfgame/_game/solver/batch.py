@@ -1,0 +1,173 @@
+"""Many games at once, solved in the kernel with no Python per game."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from threading import Event
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from shelfgame._core.errors import InputError, LimitError, located
+from shelfgame._core.limits import MOST_EQUILIBRIA
+from shelfgame._core.threads import check_threads, in_order
+from shelfgame._game.solver import columns as rules
+from shelfgame._game.solver.columns import Columns
+from shelfgame._game.solver.costs import COST_OVERFLOW
+from shelfgame._game.solver.equilibria import TooManyEquilibria
+from shelfgame._game.solver.exact import TOO_LARGE
+from shelfgame._game.solver.tables import read_only
+from shelfgame._kernel import deep, plain
+
+CHUNK = 16_384
+
+# game, orders, costs, shortages, outdates
+Rows = tuple[NDArray[Any], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class BatchSolution:
+    """Every pure equilibrium of many games, one to a row, sorted by game and then orders.
+
+    Attributes:
+        game: The index of each row's game.
+        orders, costs, shortages, outdates: Arrays of shape (rows, 2).
+    """
+
+    game: NDArray[np.int64]
+    orders: NDArray[np.int64]
+    costs: NDArray[np.float64]
+    shortages: NDArray[np.float64]
+    outdates: NDArray[np.float64]
+
+
+class Unsolved(Exception):
+    """A game of a batch was refused. The caller knows what to call that game."""
+
+    def __init__(self, game: int, error: InputError) -> None:
+        super().__init__(game, error)
+        self.game, self.error = game, error
+
+
+def solve_many(
+    *,
+    period1_mean: ArrayLike,
+    period2_mean: ArrayLike,
+    old_stock: ArrayLike = 0,
+    shortage_cost: ArrayLike,
+    outdate_cost: ArrayLike,
+    substitution: ArrayLike = 1.0,
+    period1_variance: ArrayLike | None = None,
+    period2_variance: ArrayLike | None = None,
+    pack_size: ArrayLike = 1,
+    max_order: ArrayLike | None = None,
+    overflow: ArrayLike = "proportional",
+    shortage: ArrayLike = "pooled",
+    threads: int | None = None,
+) -> BatchSolution:
+    """Find every pure equilibrium of many games of two pharmacies and two periods, exactly.
+
+    `substitution`, `overflow` and `shortage` broadcast to (games,), and the other arrays to
+    (games, 2). Demand is Poisson, or negative binomial where a variance exceeds its mean.
+    A variance of None is Poisson demand, and a `max_order` of None or infinity is no cap.
+    `threads` defaults to every CPU that the process may use, and changes no result.
+    """
+    required = {
+        "period1_mean": period1_mean,
+        "period2_mean": period2_mean,
+        "old_stock": old_stock,
+        "shortage_cost": shortage_cost,
+        "outdate_cost": outdate_cost,
+        "substitution": substitution,
+        "pack_size": pack_size,
+        "overflow": overflow,
+        "shortage": shortage,
+    }
+    optional = {
+        "period1_variance": period1_variance,
+        "period2_variance": period2_variance,
+        "max_order": max_order,
+    }
+    arrays = rules.as_arrays(required | {k: v for k, v in optional.items() if v is not None})
+    games, threads = rules.count_games(arrays), check_threads(threads)
+    # Chunks of large games take long, so even a short batch is shared among the threads.
+    size = CHUNK if threads == 1 else min(CHUNK, max(games // (4 * threads), 64))
+    spans = [(start, min(start + size, games)) for start in range(0, games, size)]
+    threads = max(min(threads, len(spans)), 1)
+
+    def check(start: int, _stop: Event) -> None:
+        part = {k: v if len(v) == 1 else v[start : start + 4 * CHUNK] for k, v in arrays.items()}
+        for (game, *pharmacy), name, error in rules.faults(part):
+            where = [f"game {start + game}"] if games > 1 else []
+            where += [f"pharmacy index {i}" for i in pharmacy if part[name].shape[1] > 1]
+            raise located(", ".join(where), error) if where else error
+
+    list(in_order(check, range(0, games, 4 * CHUNK), threads))
+    columns = rules.as_columns(arrays, games)
+    try:
+        parts = in_order(lambda span, stop: solve_span(columns, *span, stop), spans, threads)
+        rows = _collect(parts, games)
+    except Unsolved as refusal:
+        raise located(f"game {refusal.game}", refusal.error) from None
+    return BatchSolution(*map(read_only, rows))
+
+
+def solve_span(columns: Columns, start: int, stop: int, cancel: Event) -> Rows:
+    """Solve the games from `start` up to `stop` on this thread."""
+    batch = plain.Batch(columns, cancel)
+    rows = _run(batch, start, stop, cancel)
+    if batch.skipped and not cancel.is_set():
+        skipped = np.flatnonzero(np.bincount(rows[0] - start, minlength=stop - start) == 0) + start
+        batch = deep.Batch(tuple(column[skipped] for column in columns), cancel)
+        try:
+            game, *figures = _run(batch, 0, len(skipped), cancel)
+        except Unsolved as refusal:
+            raise Unsolved(int(skipped[refusal.game]), refusal.error) from None
+        rows = _join([rows, (skipped[game], *figures)])
+        order = np.argsort(rows[0], kind="stable")
+        rows = tuple(array[order] for array in rows)
+    if rows[2].max(initial=0) == np.inf:
+        raise Unsolved(int(rows[0][rows[2].argmax() // 2]), LimitError(COST_OVERFLOW))
+    return rows
+
+
+def _run(batch: plain.Batch, start: int, stop: int, cancel: Event) -> Rows:
+    parts = []
+    free = _empty_rows(min(_likely_rows(stop - start), MOST_EQUILIBRIA))
+    while start < stop and not cancel.is_set():
+        start, count, problem = batch.run(start, stop, free)
+        if problem == "large":
+            raise Unsolved(start, LimitError(TOO_LARGE))
+        if problem == "full" and count == 0 and len(free[0]) == MOST_EQUILIBRIA:
+            raise Unsolved(start, TooManyEquilibria())
+        parts.append(tuple(array[:count] for array in free))
+        free = tuple(array[count:] for array in free)
+        if problem == "full":
+            free = _empty_rows(MOST_EQUILIBRIA)
+    return _join(parts)
+
+
+def _empty_rows(count: int) -> Rows:
+    whole = np.empty(count, np.int64), np.empty((count, 2), np.int64)
+    return *whole, *(np.empty((count, 2)) for _ in range(3))
+
+
+def _likely_rows(games: int) -> int:
+    return games * 9 // 8 + 16
+
+
+def _join(parts: Sequence[Rows]) -> Rows:
+    return parts[0] if len(parts) == 1 else _collect(parts, sum(len(part[0]) for part in parts))
+
+
+def _collect(parts: Iterable[Rows], games: int) -> Rows:
+    """Copy each part as it comes, so that the next can use its memory."""
+    whole, filled = _empty_rows(_likely_rows(games)), 0
+    for part in parts:
+        end = filled + len(part[0])
+        if end > len(whole[0]):
+            whole = tuple(np.resize(array, (2 * end, *array.shape[1:])) for array in whole)
+        for target, source in zip(whole, part, strict=True):
+            target[filled:end] = source
+        filled = end
+    return tuple(array[:filled] for array in whole)

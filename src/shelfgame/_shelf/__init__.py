@@ -1,0 +1,1 @@
+"""An order every period, for a demand that is known."""

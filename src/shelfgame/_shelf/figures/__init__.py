@@ -1,0 +1,5 @@
+"""Figures of shelves. `shelfgame.plot` exports those that users draw themselves."""
+
+from shelfgame._io.figures.backend import import_matplotlib
+
+import_matplotlib()

@@ -1,0 +1,133 @@
+"""A shelf as the kernel takes it, and what can be said of it before any iteration."""
+
+import math
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shelfgame._core.demand import Uniform
+from shelfgame._core.errors import LimitError
+from shelfgame._kernel import PATH, plain
+from shelfgame._kernel.signals import TooLarge
+from shelfgame._shelf.model import Shelf
+
+if TYPE_CHECKING:
+    import shelfgame._kernel.policy as kernel
+else:
+    kernel = import_module("shelfgame._kernel.policy" + "_avx2" * (PATH == "avx2"))
+
+__all__ = ["MOST_ROOM", "NO_CAP", "Problem", "kernel", "problem_of"]
+
+Stock = tuple[int, ...]
+
+MOST_ROOM = 4000  # units of stock, on the shelf and on their way
+NO_CAP = 2**60
+_DEPTH = 96  # each tail of demand is cut where it has a mass of 2**-_DEPTH
+_ROUNDOFF = 2.0**-53
+
+
+class Problem(NamedTuple):
+    """A shelf's period, with costs in units of `money`, so that the largest is 1."""
+
+    period: kernel.Period
+    money: float
+    masses: list[float]
+
+    @property
+    def mean(self) -> float:
+        """The expected demand."""
+        return self.period.short(0)
+
+    def in_money(self, cost: float) -> float:
+        """Turn the problem's cost a period into the shelf's cost."""
+        cost = cost * self.money / ((1 - self.period.discount) or 1)
+        if math.isinf(cost):
+            raise LimitError("the cost is too large for a floating-point number; rescale the costs")
+        return cost
+
+    def slack(self, room: int, largest: float) -> float:
+        """Bound what rounding and the cut tails do to an expectation of terms up to `largest`.
+
+        A mass is off by a few roundings for each step from the least demand, and a sweep or a
+        table of costs adds one for each unit of room.
+        """
+        period = self.period
+        roundings = 8 * (self.mean - self.period.least) + 2 * room + 16
+        largest += (period.outdate + period.holding) * period.left(room)
+        return roundings * _ROUNDOFF * largest + 2.0 ** (4 - _DEPTH) * (largest + period.most + 1)
+
+    def demand_over(self, periods: int, length: int) -> NDArray[np.float64]:
+        """Return P(the demand of some periods <= k) for each k below `length`."""
+        power, total = np.zeros(length), None
+        kept = self.masses[: max(length - self.period.least, 0)]
+        power[self.period.least : self.period.least + len(kept)] = kept
+        while True:
+            if periods % 2:
+                total = power if total is None else np.convolve(total, power)[:length]
+            periods //= 2
+            if total is not None and not periods:
+                return total.cumsum()
+            power = np.convolve(power, power)[:length]
+
+    def likely_level(self) -> int:
+        """Guess the stock after ordering, by weighing one more unit's shortage and waste.
+
+        Only speed depends on this, and how soon a problem that is too large is refused.
+        """
+        period = self.period
+        wait, life = period.lead + 1, period.life + period.lead
+        saving = period.discount**period.lead * period.shortage - period.unit
+        keeping = period.holding + (1 - period.discount) * period.unit
+
+        def is_enough(length: int) -> NDArray[np.bool_]:
+            unsold, expired = self.demand_over(wait, length), self.demand_over(life, length)
+            waste = keeping * unsold + 2 * (period.outdate + period.unit) / (life + 1) * expired
+            return waste >= saving / wait * (1 - unsold)
+
+        return self._first(is_enough, min(wait * period.most, life * period.cap, MOST_ROOM + 1))
+
+    def plenty(self, tie: float) -> int:
+        """Return the stock past which a unit ordered a period later saves what it risks."""
+        period = self.period
+        wait, later = period.lead + 1, period.discount**period.lead
+
+        def can_wait(length: int) -> NDArray[np.bool_]:
+            unsold = self.demand_over(wait, length)
+            saved = (1 - period.discount) * period.unit + later * period.holding * unsold
+            return saved + tie >= later * period.shortage * (1 - unsold)
+
+        units = self._first(can_wait, min(wait * period.most, 2 * MOST_ROOM))
+        return units if units < 2 * MOST_ROOM else wait * period.most
+
+    def _first(self, test: Callable[[int], NDArray[np.bool_]], most: int) -> int:
+        """Return the least stock to pass a test of all stocks below a length, or else `most`."""
+        length = int(2 * (self.period.lead + 1) * self.mean) + 8
+        while not (passed := test(min(length, most + 1)))[-1]:
+            if length > most:
+                return most
+            length *= 4
+        return int(passed.argmax())
+
+
+def problem_of(shelf: Shelf, discount: float) -> Problem:
+    """Describe a shelf to the kernel."""
+    assert not isinstance(shelf.demand, Uniform)
+    try:
+        least, masses = plain.demand_masses(shelf.demand._for_kernel(), _DEPTH)
+    except TooLarge:
+        raise LimitError("demand is spread over too many values; count in larger units") from None
+    total = math.fsum(masses)
+    masses = [mass / total for mass in masses]
+    costs = shelf.unit_cost, shelf.shortage_cost, shelf.outdate_cost, shelf.holding_cost
+    money = max(costs) or 1.0
+    pack = shelf.pack_size
+    cap = NO_CAP if shelf.max_order is None else shelf.max_order // pack * pack
+    # A unit saves at most one shortage, and not before it has come.
+    if cap == 0 or discount**shelf.lead_time * shelf.shortage_cost <= shelf.unit_cost:
+        pack, cap = 1, 0
+    terms = shelf.shelf_life, shelf.lead_time, pack, cap, shelf.issuing == "lifo"
+    period = kernel.Period(terms, tuple([c / money for c in costs]), discount, least, masses)
+    return Problem(period, money, masses)

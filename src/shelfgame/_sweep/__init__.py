@@ -1,5 +1,0 @@
-"""Sweeps: games from a table or a grid, solved in chunks on threads or on a cluster."""
-
-from shelfgame._tables.guard import import_polars
-
-import_polars()

@@ -1,0 +1,72 @@
+"""Synthetic exports, and short ways to read them and to follow a refusal's advice."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import shelfgame as sg
+from shelfgame._records.options import Reading
+from shelfgame._records.read import read_history
+
+CASES = Path(__file__).parents[1] / "cases" / "records"
+STEADY = [10, 12, 9, 11, 10, 8, 12, 10, 9, 11, 10, 8]
+
+
+def table(header, *lines):
+    """A year of CSV. A line is a pattern in the month `m` and sales `q`, or (pattern, months)."""
+    rows = [
+        pattern.format(m=f"2024-{month:02}", n=month, q=q, q2=2 * q, q3=3 * q)
+        for month, q in enumerate(STEADY, 1)
+        for pattern, months in (each if isinstance(each, tuple) else (each, None) for each in lines)
+        if months is None or month in months
+    ]
+    return "\n".join([header, *rows]) + "\n"
+
+
+def read(source, sites=1, period="month", **options):
+    return read_history(source, Reading(period=period, **options), sites)
+
+
+def rates(history):
+    """The demand in a period in which all of it is seen, by drug and site."""
+    return history.counts.sum(-1) / np.maximum(history.known.sum(-1), 1e-9)
+
+
+def said(history):
+    return " ".join(history.account.cautions + history.account.notes)
+
+
+def refusal(source, **options):
+    with pytest.raises(sg.InputError) as error:
+        read(source, **options)
+    return str(error.value)
+
+
+def final_flags(message):
+    """The flags with which a message ends, as a shell would split them."""
+    value = r"""(?:"[^"]*"|'[^']*'|[^\s"',;]+)"""
+    flags = rf"(?:--pharmacies {value} {value}|--[a-z-]+ {value})"
+    return shlex.split(re.search(rf"{flags}(?: {flags})*$", message)[0])
+
+
+def as_options(flags):
+    options, names = {}, {"from": "start", "to": "end", "pharmacy": "pharmacies"}
+    while flags:
+        name, value, *flags = flags
+        name = names.get(name[2:], name[2:].replace("-", "_"))
+        if name == "where":
+            column, _, value = value.partition("=")
+            options.setdefault(name, {}).setdefault(column, []).append(value)
+        elif name == "pharmacies":
+            options[name] = [value, flags.pop(0)] if flags and flags[0][0] != "-" else [value]
+        else:
+            options[name] = value
+    return options
+
+
+def follow(source, **options):
+    """Expect a refusal, and read again with the flags that it ends with."""
+    return read(source, **options | as_options(final_flags(refusal(source, **options))))
