@@ -4,6 +4,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from itertools import zip_longest
 
@@ -11,10 +12,15 @@ import polars as pl
 
 from shelfgame._core.errors import InputError, LimitError, listed, shown
 from shelfgame._io.tables import sheet as sheets
+from shelfgame._io.tables.calamine import open_with_calamine
+from shelfgame._io.tables.ods import ods_omissions
 from shelfgame._io.tables.sheet import Options, Recognise, Sheet, flag, key
-from shelfgame._io.tables.worksheet import EMPTY, Cell, Worksheet
+from shelfgame._io.tables.worksheet import EMPTY, Cell, Worksheet, locked
+from shelfgame._io.tables.xls import xls_omissions, xlsb_omissions
 
 _MOST_UNPACKED = 2**31
+_OPEN_DOCUMENT = b"application/vnd.oasis.opendocument"
+_MANIFEST = "META-INF/manifest.xml"  # of an .ods
 _SUMMARIES = sheets.TOTAL_WORDS | {"summary", "overview", "all", "combined"}
 
 
@@ -25,7 +31,6 @@ def read_workbook(
 
     If `several`, all those with that header are read.
     """
-    kind = ".xlsx" if data.startswith(b"PK") else ".xls"
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter
@@ -34,71 +39,86 @@ def read_workbook(
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a damaged workbook can raise anything, even a Rust panic
-        if data.startswith(b"\xd0") and "EncryptedPackage".encode("utf-16-le") in data:
-            raise InputError("the workbook has a password; save a copy without one") from None
-        raise InputError(f"not a readable {kind} workbook ({error})") from None
-    for sheet in found.values():
-        sheet.notes += notes
-    return found
+        raise InputError(f"not a readable {_suffix(data)} workbook ({error})") from None
+    return {title: replace(sheet, notes=sheet.notes + notes) for title, sheet in found.items()}
+
+
+def _suffix(data: bytes) -> str:
+    """Tell the format by what even a damaged file shows: a zip archive's names are not packed."""
+    if not data.startswith(b"PK"):
+        return ".xls"
+    if b"xl/workbook.bin" in data:
+        return ".xlsb"
+    return ".ods" if _OPEN_DOCUMENT in data or b"content.xml" in data else ".xlsx"
 
 
 def _open(data: bytes) -> Sequence[Worksheet]:
-    if data.startswith(b"PK"):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(part.file_size for part in archive.filelist) > _MOST_UNPACKED:
-            raise LimitError("the workbook unpacks to more than the limit of 2 GiB; use CSV")
-        if not {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
-            from shelfgame._io.tables.xlsx import open_xlsx
+    if not data.startswith(b"PK"):
+        return open_with_calamine(data, xls_omissions(data))
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.filelist) > _MOST_UNPACKED:
+        raise LimitError("the workbook unpacks to more than the limit of 2 GiB; use CSV")
+    names = archive.namelist()
+    if _MANIFEST in names and b"encryption-data" in archive.read(_MANIFEST):
+        raise locked()
+    if "content.xml" in names:
+        return open_with_calamine(data, ods_omissions(archive))
+    if "xl/workbook.bin" in names:
+        return open_with_calamine(data, xlsb_omissions(archive))
+    if "[Content_Types].xml" not in names:
+        raise InputError(f"this is a zip archive of {listed(names, 3)}, not a workbook; unpack it")
+    from shelfgame._io.tables.xlsx import open_xlsx  # openpyxl is slow to import
 
-            return open_xlsx(data)
-    from shelfgame._io.tables.calamine import open_with_calamine
-
-    return open_with_calamine(data)
+    return open_xlsx(data)
 
 
 def _choose(
     worksheets: Sequence[Worksheet], recognise: Recognise, options: Options, several: bool
 ) -> tuple[list[Worksheet], list[str]]:
-    def titles(some: Sequence[Worksheet]) -> str:
-        return listed(repr(worksheet.title) for worksheet in some)
-
-    if (name := options.sheet) is not None:
-        if named := [w for w in worksheets if w.title.casefold() == name.casefold()]:
-            return named[:1], []
-        raise InputError(
-            f"there is no worksheet {shown(name)}; the workbook has {titles(worksheets)}"
-        )
+    """Return the worksheets to read, and notes on those that are passed over."""
+    if options.sheet is not None:
+        return [_named(worksheets, options.sheet)], []
     headers = {w: _header(w, recognise) for w in worksheets}
     ranks = {w: sheets.header_rank(header, recognise) for w, header in headers.items()}
-    if not (filled := [w for w in worksheets if ranks[w][1]]):
+    scores = {w: score for w, (score, width) in ranks.items() if width}
+    if not scores:
         raise InputError("the file holds no table")
-    top = max(filled, key=lambda w: (not w.hidden, ranks[w]))
-    passed = [w for w in filled if w.hidden and ranks[w][0] >= max(ranks[top][0], 1)]
-    if passed and (top.hidden or 2 * ranks[top][0] <= ranks[passed[0]][0]):
-        raise InputError(
-            f"the table seems to be in the hidden worksheet {passed[0].title!r}; to read that, "
-            f"give {flag(options.sheet_flag, passed[0].title)}"
-        )
-    notes = [f"Hidden, and not read: the worksheet {titles(passed)}."] * bool(passed)
-    best = [
-        w
-        for w in filled
-        if w.hidden == top.hidden
-        and ranks[w][0] == ranks[top][0]
-        and (ranks[w][0] or w is top or (several and headers[w] == headers[top]))
-    ]
-    if several and len(parts := [w for w in best if key(w.title) not in _SUMMARIES]) > 1:
-        if left := [w for w in best if w not in parts]:
-            notes.append(f"Taken for a summary, and not read: the worksheet {titles(left)}.")
-        known = {frozenset(k for cell in headers[w] if recognise(k := key(cell))) for w in parts}
-        if len(known) == 1:
-            return parts, notes
+    top = max(scores, key=lambda w: (not w.hidden, ranks[w]))
+    notes = []
+    if hidden := [w for w in scores if w.hidden and scores[w] >= max(scores[top], 1)]:
+        if top.hidden or 2 * scores[top] <= scores[hidden[0]]:
+            raise InputError(
+                f"the table seems to be in the hidden worksheet {hidden[0].title!r}; to read "
+                f"that, give {flag(options.sheet_flag, hidden[0].title)}"
+            )
+        notes.append(f"Hidden, and not read: the worksheet {_titles(hidden)}.")
+    best = [w for w in scores if w.hidden == top.hidden and scores[w] == scores[top]]
+    if not scores[top]:  # no name is known, so only the very same header marks the same table
+        best = [w for w in best if w is top or (several and headers[w] == headers[top])]
+    details = [w for w in best if key(w.title) not in _SUMMARIES]
+    if several and len(details) > 1:
+        if summaries := [w for w in best if w not in details]:
+            notes.append(f"Taken for a summary, and not read: the worksheet {_titles(summaries)}.")
+        known_names = {frozenset(filter(recognise, map(key, headers[w]))) for w in details}
+        if len(known_names) == 1:
+            return details, notes
     if len(best) > 1:
         raise InputError(
-            f"the worksheets {titles(best)} each hold such a table; choose with "
+            f"the worksheets {_titles(best)} each hold such a table; choose with "
             + flag(options.sheet_flag, top.title)
         )
     return best, notes
+
+
+def _named(worksheets: Sequence[Worksheet], name: str) -> Worksheet:
+    for worksheet in worksheets:
+        if worksheet.title.casefold() == name.casefold():
+            return worksheet
+    raise InputError(f"there is no worksheet {shown(name)}; the workbook has {_titles(worksheets)}")
+
+
+def _titles(worksheets: Sequence[Worksheet]) -> str:
+    return listed(repr(worksheet.title) for worksheet in worksheets)
 
 
 def _header(worksheet: Worksheet, recognise: Recognise) -> list[str]:
@@ -107,7 +127,8 @@ def _header(worksheet: Worksheet, recognise: Recognise) -> list[str]:
 
 
 def _as_sheet(worksheet: Worksheet, recognise: Recognise) -> Sheet:
-    rows, merged = worksheet.cells()
+    contents = worksheet.contents()
+    rows = contents.rows
     texts = [[text for text, _ in row] for row in rows[: sheets.HEADER_SEARCH_ROWS]]
     if not any(map(any, texts)):
         raise InputError("the file holds no table")
@@ -115,7 +136,7 @@ def _as_sheet(worksheet: Worksheet, recognise: Recognise) -> Sheet:
     columns = [list(column[1:]) for column in zip_longest(*rows[at:], fillvalue=EMPTY)]
     spans = [
         (columns[left], slice(top - at - 1, bottom - at))
-        for (top, left), (bottom, _) in merged
+        for (top, left), (bottom, _) in contents.merged
         if at < top < min(bottom, len(rows)) and left < len(columns)
     ]
     for entries, span in spans:
@@ -125,10 +146,10 @@ def _as_sheet(worksheet: Worksheet, recognise: Recognise) -> Sheet:
         for n, column in enumerate(columns)
     )
     sheet = sheets.assemble(texts[at], cells, at + 2, [_stored(column) for column in columns])
-    sheet.day_zero = worksheet.day_zero
+    notes = [*sheet.notes, *contents.notes]
     if spans:
-        sheet.notes.append("A cell that is merged over several rows counts in each of them.")
-    return sheet
+        notes.append("A cell that is merged over several rows counts in each of them.")
+    return replace(sheet, day_zero=worksheet.day_zero, notes=notes)
 
 
 def _stored(column: list[Cell]) -> pl.Series:
