@@ -1,9 +1,13 @@
 """What the commands share: how they print, and the options that several take."""
 
+import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
+from threading import Lock
 from typing import Any, TypeVar
 
 import click
@@ -16,6 +20,9 @@ PATH = click.Path(path_type=Path, readable=False)  # the readers and writers che
 json_option = click.option("--json", is_flag=True, help="Print JSON instead of a table.")
 
 Advance = Callable[[int, int], None]
+
+_BAR_WIDTH = 20
+_REDRAW_SECONDS = 0.1
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
@@ -37,9 +44,28 @@ table_options = together(
 )
 
 
+class _StandardError:
+    """Notes, and below them one line that is written over. Any thread may write."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._status = ""
+
+    def write(self, *, above: str = "", status: str | None = None) -> None:
+        """Add whole lines `above` the last one, or change its `status`."""
+        with self._lock:
+            erase = f"\r{' ' * len(self._status)}\r" if self._status else ""
+            if status is not None:
+                self._status = status
+            print(erase, above, self._status, sep="", end="", file=sys.stderr, flush=True)
+
+
+_standard_error = _StandardError()
+
+
 def note(text: str) -> None:
     """Print to standard error, which takes everything that is not a result."""
-    print("\n".join(map(printable, text.splitlines())), file=sys.stderr)
+    _standard_error.write(above="\n".join(map(printable, text.splitlines())) + "\n")
 
 
 def print_json(document: object) -> None:
@@ -55,10 +81,34 @@ def progress(label: str) -> Iterator[Advance]:
     if not sys.stderr.isatty():
         yield lambda _done, _total: None
         return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    began = time.monotonic()
+    next_drawing = began
 
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    def show(text: str) -> None:
+        # A line that wraps could not be written over. Some terminals tell no width.
+        columns = os.get_terminal_size(sys.stderr.fileno()).columns
+        _standard_error.write(status=text[: columns - 1] if columns else text)
+
+    def advance(done: int, total: int) -> None:
+        nonlocal began, next_drawing
+        now = time.monotonic()
+        if done == 0:  # a further stage counts from 0 again
+            began = now
+        if now >= next_drawing or done == total:
+            next_drawing = now + _REDRAW_SECONDS
+            show(f"{label} {_bar(done, total, now - began)}")
+
+    show(f"{label}...")
+    try:
+        yield advance
+    finally:
+        _standard_error.write(status="")
+
+
+def _bar(done: int, total: int, seconds: float) -> str:
+    share = min(done / total, 1) if total else 1
+    filled = "#" * int(share * _BAR_WIDTH)
+    text = f"[{filled:-<{_BAR_WIDTH}}] {int(share * 100):3}% {done:,}/{total:,}"
+    if 0 < share < 1:
+        text += f", {timedelta(seconds=round(seconds / share - seconds))} left"
+    return text
