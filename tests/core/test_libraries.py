@@ -1,16 +1,18 @@
 """SciPy's distributions and Polars' types, as they really are."""
 
+import tomllib
 from datetime import date, datetime, time
 from decimal import Decimal
 
+import mpmath
 import numpy as np
 import openpyxl
 import polars as pl
 import pyarrow as pa
 import pytest
-from games import orders_of
+from games import ROOT, orders_of
 from pyarrow import parquet
-from scipy import stats
+from scipy import special, stats
 
 import shelfgame as sg
 
@@ -75,6 +77,23 @@ def test_long_tables_from_scipy():
         (sg.Poisson(0), stats.poisson(1.5e6, loc=1)), shortage_cost=1, outdate_cost=1
     )
     assert large.demand[1].mean == pytest.approx(1_500_001, rel=1e-11)
+
+
+@pytest.mark.parametrize("units", [999_000, 1_000_000, 1_000_500])
+def test_the_incomplete_beta_function_at_a_mean_of_a_million(units):
+    """It gives P(X < units) for negative binomial demand. Before 1.12, SciPy's was wrong here."""
+    mean, excess = 1e6, 1e-6  # the variance exceeds the mean by so little that X is Poisson
+    poisson = mpmath.gammainc(units, mean, regularized=True)
+    assert special.betainc(mean / excess, units, 1 / (1 + excess)) == pytest.approx(
+        float(poisson), rel=1e-5
+    )
+
+
+def test_what_a_plain_install_needs():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    floors = dict(each.split(">=") for each in project["dependencies"])
+    assert tuple(map(int, floors["scipy"].split("."))) >= (1, 12)
+    assert not {"pandas", "pyarrow", "rich"} & floors.keys()
 
 
 @pytest.fixture

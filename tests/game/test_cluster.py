@@ -69,6 +69,9 @@ def wait_for(condition):
 def test_a_table(cli, remote, tmp_path):
     remote(EXAMPLES / "games.csv", 3)
     assert_equals_local(cli, EXAMPLES / "games.csv", tmp_path)
+    metadata = parquet.read_schema(tmp_path / "parts/part-000001.parquet").metadata
+    assert metadata.keys() == {b"shelfgame.sweep", b"shelfgame.version"}
+    assert metadata[b"shelfgame.version"].decode() == sg.__version__
 
 
 def test_a_large_table_with_columns_of_any_type(cli, remote, tmp_path, recwarn):
@@ -104,6 +107,16 @@ def test_a_rerun_finishes_its_own_grid_only(cli, remote, tmp_path):
     assert_equals_local(cli, GRID, tmp_path)
 
 
+@pytest.mark.parametrize("folder", ["~/x", "run[1]*"])
+def test_a_folder_s_name_is_taken_literally(cli, sound, tmp_path, monkeypatch, folder):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    flags = "-o", folder, "--scheduler", sound.address
+    assert "Solved 4 games" in cli("sweep", EXAMPLES / "games.csv", *flags).err
+    assert "Keeping 1 of 1 parts" in cli("sweep", EXAMPLES / "games.csv", *flags).err
+    assert (tmp_path / folder / "part-000000.parquet").exists()
+
+
 def test_a_game_that_a_worker_refuses(remote, file):
     text = "period1_mean,period2_mean,shortage_cost,outdate_cost,max_order\n1,1,0,0,1000"
     assert "row 2: there are more than 100,000 equilibria" in remote(file(text), 3, status=2)
@@ -115,6 +128,7 @@ def test_a_game_that_a_worker_refuses(remote, file):
         ("0.1/grid.toml", "0.1/grid-parts"),
         ("0.1/games.csv", "0.1/games-parts"),
         ("0.1/grid.toml", "0.2/grid-parts"),
+        ("0.1/grid.toml", "0.3/grid-parts"),
     ],
 )
 def test_stored_folders_open_and_resume(cli, remote, tmp_path, source, folder):

@@ -242,3 +242,21 @@ def test_text_never_becomes_a_formula(tmp_path):
         (t, "s") for t in ["=head", *RISKY]
     ]
     assert (sheet["B2"].value, sheet["C2"].value) == (-1.5, "16101911000001101")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv"])
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_no_formula_starts_wherever_a_spreadsheet_splits(tmp_path, suffix, separator):
+    texts = ["a;=2+2;", 'a; "+2"', "a\t@b", "a\r\n=2", "a;\t-2+2", "a;;=2", "a,b;=2", "a,=2"]
+    frame = pl.DataFrame({"n": 1, "b;=c": texts})
+    write.WRITERS[suffix](path := tmp_path / f"out{suffix}", [frame])
+    with path.open(newline="") as file:
+        cells = [cell for row in csv.reader(file, delimiter=separator) for cell in row]
+    assert len(cells) > len(texts)
+    assert not [cell for cell in cells if cell.lstrip(' "').startswith(tuple("=+-@"))]
+
+
+def test_harmless_text_is_written_unchanged(tmp_path):
+    texts = ["a; b", "a, -b", "co-codamol 8+500", "a=b;", "-5"]
+    write.WRITERS[".csv"](path := tmp_path / "out.csv", [pl.DataFrame({"x": [*texts, "a;=2+2;"]})])
+    assert pl.read_csv(path)["x"].to_list() == [*texts, "a;'=2+2;"]

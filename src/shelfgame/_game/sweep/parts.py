@@ -11,20 +11,19 @@ from pathlib import Path
 
 import polars as pl
 from polars.testing import assert_frame_equal
-from pyarrow import ArrowException, parquet
 
 from shelfgame._core.errors import InputError, LimitError, listed
 from shelfgame._game.sweep.source import Source, results
 from shelfgame._io.output import staged
 from shelfgame._io.tables.guard import check_polars_threads
+from shelfgame._io.tables.parquet import read_metadata, write_parquet
 from shelfgame._io.tables.storable import for_parquet
-from shelfgame._io.tables.write import write_parquet
 from shelfgame._version import __version__
 
 _MOST_PARTS = 999_999
 _GAMES_COMPARED = 100
 _SWEEP, _VERSION = "shelfgame.sweep", "shelfgame.version"
-_UNRECORDED_VERSION = b"0.1.0"
+_UNRECORDED_VERSION = "0.1.0"
 
 
 class Parts:
@@ -64,18 +63,18 @@ class Parts:
 
     def _identify(self, path: Path) -> tuple[int, str]:
         try:
-            metadata = parquet.read_schema(path).metadata or {}
-        except (ArrowException, OSError):
+            metadata = read_metadata(path)
+        except (OSError, ValueError):
             raise _damaged(path) from None
         digits = path.stem.removeprefix("part-")
         number = int(digits) if digits.isdecimal() else self.count
-        ours = metadata.get(_SWEEP.encode()) == self._stamp.encode()
+        ours = metadata.get(_SWEEP) == self._stamp
         if not ours or number >= self.count or path != self._path(number):
             raise InputError(
                 f"{path} is from another grid or table, or another --part-size; "
                 "write to a new folder"
             )
-        return number, metadata.get(_VERSION.encode(), _UNRECORDED_VERSION).decode()
+        return number, metadata.get(_VERSION, _UNRECORDED_VERSION)
 
     def _compare(self, number: int, version: str) -> None:
         """Refuse to add to another version's parts, unless it wrote what this one would."""
@@ -97,8 +96,9 @@ class Parts:
         if not path.exists():
             raise InputError(f"{self.folder}: the workers do not share this folder")
         try:
-            return pl.read_parquet(path, columns=list(columns) if columns else None, glob=False)
-        except (pl.exceptions.PolarsError, OSError):
+            with path.open("rb") as file:  # given the path, Polars would expand a ~ or a * in it
+                return pl.read_parquet(file, columns=list(columns) if columns else None)
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
             raise _damaged(path) from None
 
     def task(self, number: int) -> bytes:

@@ -5,10 +5,16 @@ from typing import Any
 import polars as pl
 
 from shelfgame._core.errors import InputError, LimitError
+from shelfgame._io.tables.extensions import extension_name, without_extension
 from shelfgame._io.tables.guard import check_polars_threads
 
 _DAY = {"ms": 86_400 * 10**3, "us": 86_400 * 10**6, "ns": 86_400 * 10**9}
 _FIRST_DAY, _LAST_DAY = -719_162, 2_932_896  # 0001-01-01 and 9999-12-31, counted from 1970
+
+
+def storable_text(text: str) -> str:
+    """Spell out what UTF-8 cannot hold, like the stray bytes of a file's name in another code."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def for_cells(chunk: pl.DataFrame) -> pl.DataFrame:
@@ -19,12 +25,10 @@ def for_cells(chunk: pl.DataFrame) -> pl.DataFrame:
 
 def _plain(cells: pl.Series) -> pl.Series:
     dtype = cells.dtype
-    extension = hasattr(dtype, "ext_storage")
-    # Text that is labelled, as JSON is, stays text. Most other labels give numbers a meaning.
-    if extension and cells.ext.storage().dtype == pl.String:
-        return cells.ext.storage()
-    if extension and "arrow.bool8" in repr(dtype):
-        return cells.ext.storage() != 0
+    extension = extension_name(cells)
+    # Text under a name, as JSON is, stays text. Most other names give numbers a meaning.
+    if extension == "arrow.bool8" or (extension and cells.to_physical().dtype == pl.String):
+        return without_extension(cells)
     if extension or dtype.is_nested() or dtype in (pl.Binary, pl.Duration):
         raise InputError(f"column {cells.name!r} holds {dtype}, which only .parquet can store")
     if not within_calendar(cells):
@@ -68,4 +72,4 @@ def _with_decimals(dtype: Any) -> Any:
         return pl.Array(_with_decimals(dtype.inner), dtype.size)
     if isinstance(dtype, pl.List):
         return pl.List(_with_decimals(dtype.inner))
-    return pl.Decimal(38, 0) if dtype in (pl.Int128, pl.UInt128) else dtype
+    return pl.Decimal(38, 0) if "Int128" in repr(dtype) else dtype

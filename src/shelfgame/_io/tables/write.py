@@ -1,18 +1,17 @@
 """Writing a table chunk by chunk, in which text never becomes a formula."""
 
 import math
-import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
-from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import polars as pl
 
 from shelfgame._core.errors import LimitError
-from shelfgame._io.tables.storable import for_cells, for_parquet
+from shelfgame._io.tables.parquet import write_parquet
+from shelfgame._io.tables.storable import for_cells
 
 MOST_WORKSHEET_ROWS = 1_048_575  # below the header
 _MOST_WORKSHEET_COLUMNS = 16_384
@@ -31,10 +30,17 @@ def check_worksheet_rows(rows: int) -> None:
         )
 
 
-def _defused(text: pl.Expr) -> pl.Expr:
-    """Put an apostrophe before text that a spreadsheet would run. A negative number is safe."""
+def _defused(text: pl.Expr, separator: str) -> pl.Expr:
+    """Put an apostrophe before text that a spreadsheet would run. A negative number is safe.
+
+    A spreadsheet may split the file at another separator than ours. It then overlooks our quotes,
+    and starts a cell inside the text, after that separator or after a line end.
+    """
+    others = ";" if separator == "," else ";,"
+    inside = rf"""([{others}\t\r\n])((?:[^\S\t\r\n]|")*[=+\-@])"""
+    safe = text.str.replace_all(inside, "${1}'${2}")
     risky = text.str.contains(r"^\s*[=+\-@]|^[\t\r]") & ~text.str.contains(r"^-\d+(\.\d+)?$")
-    return pl.when(risky).then("'" + text).otherwise(text)
+    return pl.when(risky).then("'" + safe).otherwise(safe)
 
 
 def _write_delimited(path: Path, chunks: Chunks) -> None:
@@ -42,33 +48,14 @@ def _write_delimited(path: Path, chunks: Chunks) -> None:
     with path.open("wb") as file:
         for n, chunk in enumerate(map(for_cells, chunks)):
             if n == 0:
-                header = pl.DataFrame({"name": chunk.columns}).select(_defused(pl.col("name")))
+                names = pl.DataFrame({"name": chunk.columns})
+                header = names.select(_defused(pl.col("name"), separator))
                 header.transpose().write_csv(file, include_header=False, separator=separator)
             safe = chunk.select(
-                (_defused(pl.nth(k)) if dtype == pl.String else pl.nth(k)).alias(str(k))
+                (_defused(pl.nth(k), separator) if dtype == pl.String else pl.nth(k)).alias(str(k))
                 for k, dtype in enumerate(chunk.dtypes)
             )
             safe.write_csv(file, include_header=False, separator=separator)
-
-
-def write_parquet(path: Path, chunks: Chunks, metadata: Mapping[str, str] | None = None) -> None:
-    """Write each chunk as a row group. PyArrow's writer takes one at a time, in flat memory."""
-    from pyarrow import parquet
-
-    remaining = map(for_parquet, chunks)
-    first = next(remaining)
-    # Results differ in every row: compressing them takes as long as solving, and saves little.
-    results = {n for n in first.columns if re.fullmatch(r"(cost|shortages|outdates)_\d", n)}
-    codecs = {name: "none" if name in results else "snappy" for name in first.columns}
-    schema = first.to_arrow().schema.with_metadata(metadata)
-    with (
-        path.open("wb") as file,
-        parquet.ParquetWriter(
-            file, schema, compression=codecs, use_dictionary=False, write_statistics=False
-        ) as writer,
-    ):
-        for chunk in chain([first], remaining):
-            writer.write_table(chunk.to_arrow())
 
 
 def _write_workbook(path: Path, chunks: Chunks) -> None:
