@@ -132,7 +132,8 @@ def test_periods_as_a_column_an_index_or_headers(tmp_path, frequency, period, fi
     long.to_parquet(tmp_path / "long.parquet")
     wide.to_parquet(tmp_path / "wide.parquet")
     across = wide.T.rename_axis("drug")
-    for source in long, wide, across, tmp_path / "long.parquet", tmp_path / "wide.parquet":
+    on_arrow = pd.read_parquet(tmp_path / "long.parquet", dtype_backend="pyarrow")
+    for source in long, wide, across, on_arrow, *tmp_path.glob("*.parquet"):
         history = read(source, period=period)
         assert (history.first, history.counts.tolist()) == (first, [[[1, 2, 3, 4, 5, 6]]])
 

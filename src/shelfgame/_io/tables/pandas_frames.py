@@ -1,6 +1,7 @@
 """pandas frames as Polars frames. Polars' own conversion needs PyArrow, so this one uses NumPy."""
 
 import math
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -68,6 +69,10 @@ def _numbers_the_rows(cells: pl.Series) -> bool:
 def _convert(column: pd.Series) -> Converted:
     """Convert a column, whether NumPy, pandas or Arrow holds its values."""
     kind = column.dtype.kind
+    arrow_type = getattr(column.dtype, "pyarrow_dtype", None)
+    if arrow_type is not None and getattr(arrow_type, "extension_name", None) == "pandas.period":
+        periods = arrow_type.to_pandas_dtype().__from_arrow__(column.array.__arrow_array__())
+        return _convert_objects(pd.Series(periods))
     if kind == "M":
         local = pd.DatetimeIndex(column).tz_localize(None)
         return pl.Series(local.to_numpy().astype("datetime64[us]")), None
@@ -97,8 +102,9 @@ def _convert_objects(column: pd.Series) -> Converted:
         codes = np.where(column.isna(), -1, np.arange(len(column)))
         values = column.tolist()
     # A missing value has the code -1, and so takes the last entry.
-    if all(type(value) is str and value.isascii() for value in values):
-        return pl.Series([*values, None], dtype=pl.String).gather(codes), None
+    if set(map(type, values)) == {str}:  # the common case, quickly
+        with suppress(UnicodeEncodeError):
+            return pl.Series([*values, None], dtype=pl.String).gather(codes), None
     texts, numbers = zip(*map(_read_object, values), (None, None), strict=True)
     cells = pl.Series(texts, dtype=pl.String).gather(codes)
     if all(number is None for number in numbers):
