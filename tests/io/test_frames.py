@@ -71,7 +71,7 @@ def test_every_kind_of_pandas_column(column, values):
 def test_numbers_among_objects():
     codes = pd.Series([71, 71.0, "71"], dtype=object)
     history = read(sales(drug=codes, quantity=pd.Series([1.125, Decimal("2.250"), "3"])))
-    assert (history.drugs, history.counts.tolist()) == (["71"], [[[1.125, 2.25, 3]]])
+    assert (history.drugs, history.counts.tolist()) == (["71"], [[1.125, 2.25, 3]])
     exact = pd.Series([16101911000001101] * 3, dtype=object)
     assert read(sales(drug=exact)).drugs == ["16101911000001101"]
     assert "cannot hold all its digits" in refusal(sales(drug=exact.astype(float).astype(object)))
@@ -80,7 +80,7 @@ def test_numbers_among_objects():
 def test_only_the_level_of_an_index_that_a_column_repeats_is_dropped():
     both = pd.concat([sales(pharmacy="North"), sales(pharmacy="South", quantity=5)])
     frame = both.set_index(["pharmacy", "date"], drop=False).drop(columns="pharmacy")
-    assert read(frame, sites=2).counts.tolist() == [[[1, 2, 3], [5, 5, 5]]]
+    assert read(frame, sites=2).counts.tolist() == [[1, 2, 3], [5, 5, 5]]
 
 
 def test_an_index_without_a_name():
@@ -104,14 +104,14 @@ def test_a_pivot_s_headers():
         wide = long.pivot_table(index="date", columns="drug", values=values)
         for frame in wide, wide.reset_index():
             history = read(frame)
-            assert (history.drugs, history.counts[:, 0, 0].tolist()) == (["71", "72"], [1, 5])
+            assert (history.drugs, history.counts[:, 0].tolist()) == (["71", "72"], [1, 5])
 
 
 def test_a_subclass_of_a_pandas_frame():
     class Sales(pd.DataFrame):
         pass
 
-    assert read(Sales(sales())).counts.tolist() == [[[1, 2, 3]]]
+    assert read(Sales(sales())).counts.tolist() == [[1, 2, 3]]
     assert "a Polars or pandas frame" in refusal(sales()["quantity"])
 
 
@@ -135,7 +135,7 @@ def test_periods_as_a_column_an_index_or_headers(tmp_path, frequency, period, fi
     on_arrow = pd.read_parquet(tmp_path / "long.parquet", dtype_backend="pyarrow")
     for source in long, wide, across, on_arrow, *tmp_path.glob("*.parquet"):
         history = read(source, period=period)
-        assert (history.first, history.counts.tolist()) == (first, [[[1, 2, 3, 4, 5, 6]]])
+        assert (history.first, history.counts.tolist()) == (first, [[1, 2, 3, 4, 5, 6]])
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
@@ -151,8 +151,8 @@ def test_a_period_starts_where_pandas_says(frequency):
 
 def test_extension_types_in_records():
     history = read(TABLES / "period-month.parquet")
-    assert (history.first, history.counts.tolist()) == (date(2024, 1, 1), [[[10] * 24]])
-    assert read(TABLES / "with-json.parquet").counts.tolist() == [[[10] * 24]]
+    assert (history.first, history.counts.tolist()) == (date(2024, 1, 1), [[10] * 24])
+    assert read(TABLES / "with-json.parquet").counts.tolist() == [[10] * 24]
 
 
 def month(number, **columns):
@@ -172,14 +172,14 @@ def month(number, **columns):
 def test_frames_whose_other_columns_differ_in_type(cells):
     for other in pl.Series(["x"]), pl.Series([timedelta(1)], dtype=pl.Duration("ms")):
         frames = [month(1, extra=cells), month(2, extra=other), month(3)]
-        assert read(frames).counts.tolist() == [[[4, 4, 4]]]
+        assert read(frames).counts.tolist() == [[4, 4, 4]]
 
 
 @pytest.mark.parametrize("dtype", [pl.Int64, pl.UInt64, pl.Decimal(20, 0), pl.Decimal(20, 2)])
 def test_long_codes_stay_exact_beside_another_type(dtype):
     code = "16101911000001101"
     history = read([month(1, drug=pl.Series([code]).cast(dtype)), month(2, drug=code)])
-    assert (history.drugs, history.counts.tolist()) == ([code], [[[4, 4]]])
+    assert (history.drugs, history.counts.tolist()) == ([code], [[4, 4]])
     rounded = [month(1, drug=float(code)), month(2, drug=code)]
     assert "cannot hold all its digits" in refusal(rounded)
 
@@ -187,7 +187,7 @@ def test_long_codes_stay_exact_beside_another_type(dtype):
 def test_fractions_stay_numbers_beside_another_type():
     quantities = pl.Series([1.125]), pl.Series([Decimal("2.250")]), pl.Series(["3"])
     frames = [month(n, quantity=cells) for n, cells in enumerate(quantities, 1)]
-    assert read(frames).counts.tolist() == [[[1.125, 2.25, 3]]]
+    assert read(frames).counts.tolist() == [[1.125, 2.25, 3]]
 
 
 def test_a_file_name_that_is_not_utf_8_among_several():

@@ -192,14 +192,14 @@ def test_the_whole_column_settles_the_date_format(read, pattern):
         "unpadded": ["2012024", "3252024", "12032023"],
     }
     texts = special.get(pattern) or [day.strftime(pattern) for day in days]
-    dates, monthly = read_dates(read("label;x\n" + ";1\n".join(texts)), "label", None)
-    assert (dates.to_list(), monthly) == (days, False)
+    dates, unit, _ = read_dates(read("label;x\n" + ";1\n".join(texts)), "label", None)
+    assert (dates.to_list(), unit) == (days, "day")
 
 
 def test_months_and_workbook_dates(read):
     for text in "2024-03", "03/2024", "202403", "Mar 2024":
-        dates, monthly = read_dates(read(f"label\n{text}\n"), "label", None)
-        assert (dates.to_list(), monthly) == ([date(2024, 3, 1)], True)
+        dates, unit, _ = read_dates(read(f"label\n{text}\n"), "label", None)
+        assert (dates.to_list(), unit) == ([date(2024, 3, 1)], "month")
     sheet = read(saved(workbook([["label"], [datetime(2024, 2, 1, 9, 30)], [date(2024, 2, 2)]])))
     assert read_dates(sheet, "label", "DD/MM/YYYY")[0].dt.day().to_list() == [1, 2]
 

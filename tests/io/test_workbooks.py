@@ -63,7 +63,7 @@ def test_an_uncalculated_stock_is_refused(tmp_path):
 def test_a_line_end_makes_no_second_drug(tmp_path):
     path = save(tmp_path / "a.xlsx", {"Data": [*ROWS, [date(2024, 2, 1), "0071\r\n", 1]]})
     edited(path, (b"_x000D_", b"_x000D_"))
-    assert read(path).counts.tolist() == [[[2, 4.5]]]
+    assert read(path).counts.tolist() == [[2, 4.5]]
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".xls"])
@@ -108,7 +108,7 @@ def test_strict_open_xml(tmp_path):
         (b"><v>45292</v>", b' t="d"><v>2024-01-01</v>'),
     )
     history = read(path)
-    assert (history.first, history.counts.tolist()) == (date(2024, 1, 1), [[[2, 3.5]]])
+    assert (history.first, history.counts.tolist()) == (date(2024, 1, 1), [[2, 3.5]])
 
 
 def orders(terms):
@@ -154,7 +154,7 @@ def test_errors_as_libreoffice_saves_them(suffix):
 
 
 def test_an_error_in_a_wide_table_is_unknown_and_not_0():
-    assert read(TABLES / "error-wide.ods").known[:, 0].tolist() == [[1] * 24, [1] * 18 + [0] * 6]
+    assert read(TABLES / "error-wide.ods").known.tolist() == [[1] * 24, [1] * 18 + [0] * 6]
 
 
 def test_rows_and_cells_that_an_ods_repeats(tmp_path):
@@ -189,7 +189,7 @@ def test_an_xls_of_many_sectors(tmp_path):
 
 def test_zeros_among_results_that_xlsxwriter_was_given(tmp_path):
     history = read(TABLES / "true-zeros.xlsx")
-    assert history.counts.tolist() == [[[0, 30, 30] * 8]]
+    assert history.counts.tolist() == [[0, 30, 30] * 8]
     assert history.known.all()
     assert "stored results were used" in said(history)
     with xlsxwriter.Workbook(path := tmp_path / "a.xlsx") as book:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import polars as pl
 import pytest
-from exports import CASES, STEADY, follow, rates, read, refusal, said, table
+from exports import CASES, STEADY, cautions, follow, rates, read, refusal, said, table
 
 import shelfgame as sg
 
@@ -48,7 +48,7 @@ def test_kinds_of_row_are_asked_about(file, header, sale, others):
     assert header.split(",")[2] in message
     assert all(repr(line.split(",")[0]) in message for line, _ in others)
     history = follow(records)
-    assert history.counts.tolist() == [[STEADY]]
+    assert history.counts.tolist() == [STEADY]
     assert history.account.rows["not_chosen"] == sum(len(months) for _, months in others)
 
 
@@ -94,9 +94,9 @@ def test_details_of_a_sale_raise_no_question(columns):
 
 def test_a_column_that_cannot_be_judged_is_not_passed_over():
     history = read(sales(Laji=["Aa", "Bb"]))
-    assert "Rows of every 'Laji' are counted" in history.account.cautions[0]
+    assert "'Laji', which divides the rows" in cautions(history)[0]
     rare = sales(TRANSACTION_CODE=["S"] * 60 + ["P"])
-    assert "--where TRANSACTION_CODE=S" in read(rare).account.cautions[0]
+    assert "--where TRANSACTION_CODE=S" in cautions(read(rare))[0]
 
 
 def test_a_report_by_payer_is_summed(file):
@@ -121,15 +121,15 @@ def test_sites_are_never_pooled_silently(file, header, names, day):
     try:
         every = read(records, None, **window)
     except sg.InputError as error:
-        assert f"--pharmacy-column {header}\n" in str(error)  # noqa: PT017
+        assert f"--pharmacy-column {header}" in str(error)  # noqa: PT017
         every = read(records, None, pharmacy_column=header, **window)
-    assert rates(every).tolist() == [[10, 20, 30]]
+    assert rates(every).tolist() == [10, 20, 30]
 
 
 def test_a_pharmacy_s_name_shows_its_column(file):
     records = file(table("date,where,drug,qty", "{m},a,x,{q}", "{m},b,x,{q2}"))
     assert rates(read(records, pharmacies=["b"])) == 20
-    assert rates(follow(records, sites=2)).tolist() == [[10, 20]]
+    assert rates(follow(records, sites=2)).tolist() == [10, 20]
 
 
 def test_many_pharmacies_are_listed_briefly():
@@ -178,14 +178,14 @@ def test_rival_quantities(file, header, line, asks, demand):
 )
 def test_one_product_beside_its_stock(file, header, line, asks):
     records = file(table(f"date,{header}", "{m}," + line))
-    assert (follow if asks else read)(records).counts.tolist() == [[STEADY]]
+    assert (follow if asks else read)(records).counts.tolist() == [STEADY]
 
 
 def test_a_running_balance_is_no_drug(file):
     balances = [100 + 11 * (n + 1) - sum(STEADY[: n + 1]) for n in range(12)]
     rows = [f"2024-{n + 1:02},11,{q},{balances[n]}" for n, q in enumerate(STEADY)]
     records = file("\n".join(["date,Inn,Út,Staða", *rows]))
-    assert follow(records).counts.tolist() == [[STEADY]]
+    assert follow(records).counts.tolist() == [STEADY]
     assert len(read(records, wide=True).drugs) == 3
 
 
@@ -201,7 +201,7 @@ def test_a_running_balance_is_no_drug(file):
 )
 def test_the_sign_of_demand(file, lines):
     history = read(file(table("date,drug,qty", *lines)))
-    assert history.counts.tolist() == [[STEADY]]
+    assert history.counts.tolist() == [STEADY]
     assert ("negative here" in said(history)) == ("-{q}" in lines[0])
 
 
@@ -217,7 +217,7 @@ def test_the_sign_of_demand(file, lines):
 )
 def test_returns_are_taken_off(file, sale, back):
     records = file(table("date,drug,type,qty", "{m},x," + sale, "{m},x," + back))
-    assert read(records).counts.tolist() == [[STEADY]]
+    assert read(records).counts.tolist() == [STEADY]
 
 
 @pytest.mark.parametrize(
@@ -235,7 +235,7 @@ def test_returns_are_taken_off(file, sale, back):
 def test_a_return_cancels_its_sale(file, rows, counts):
     rows = ["01-01,10", "02-10,10", "03-10,5", "03-11,5", "03-31,0", *rows.split()]
     records = file("date,qty,drug\n" + "".join(f"2024-{row},x\n" for row in rows))
-    assert read(records).counts[0, 0].tolist() == counts
+    assert read(records).counts[0].tolist() == counts
 
 
 def test_returns_that_cancel_too_much_are_pointed_out(file):
@@ -244,7 +244,7 @@ def test_returns_that_cancel_too_much_are_pointed_out(file):
 
 def test_a_return_of_a_sale_before_the_window(file):
     records = file("date,qty\n2024-01-31,100\n2024-02-01,-100\n2024-02-02,3\n2024-02-29,3\n")
-    assert read(records, start="2024-02").counts.tolist() == [[[6]]]
+    assert read(records, start="2024-02").counts.tolist() == [[6]]
 
 
 @pytest.mark.parametrize("header", ["UOM", "Einheit", "Yksikkö"])
@@ -294,7 +294,7 @@ def test_where(file):
 
 def test_rows_that_where_leaves_out_still_show_the_export_s_span():
     history = read(CASES / "movement-types.csv", where={"Transaction Type": "Dispensed"})
-    assert history.counts.tolist() == [[STEADY]]
+    assert history.counts.tolist() == [STEADY]
 
 
 @pytest.mark.parametrize(
@@ -314,4 +314,4 @@ def test_rows_that_where_leaves_out_still_show_the_export_s_span():
     ids=range(10),
 )
 def test_a_refusal_ends_with_flags_that_work(file, text, options):
-    assert follow(file(text), **options).counts[0].tolist() == [STEADY]
+    assert follow(file(text), **options).counts[:1].tolist() == [STEADY]

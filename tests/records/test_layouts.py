@@ -117,8 +117,9 @@ def test_every_layout_gives_the_same_history(seed, period, patterns):
         with tempfile.TemporaryDirectory() as folder:
             paths = [write(Path(folder, name), content) for name, content in files.items()]
             history = read(paths, None, period)
+        history = history.at_every_site()
         assert (history.drugs, history.sites) == (DRUGS, SITES), files
-        assert history.counts.tolist() == demand.tolist(), files
+        assert history.counts.tolist() == demand.reshape(4, -1).tolist(), files
         assert history.known.min() == 1 or files.keys() & {"sparse.csv", "units.csv"}, files
         assert history.numbered == ("numbered.csv" in files)
         assert history.numbered or history.first == days[0], files
@@ -141,7 +142,7 @@ def test_every_layout_gives_the_same_history(seed, period, patterns):
 )
 def test_dates_across_as_people_head_them(file, text):
     months = ",".join(date(2024, n, 1).strftime("%b%y").upper() for n in range(1, 13))
-    assert read(file(text.format(months, ",".join(map(str, STEADY))))).counts.tolist() == [[STEADY]]
+    assert read(file(text.format(months, ",".join(map(str, STEADY))))).counts.tolist() == [STEADY]
 
 
 def test_drugs_that_look_like_dates_stay_drugs(file):
@@ -151,7 +152,7 @@ def test_drugs_that_look_like_dates_stay_drugs(file):
 
 def test_measures_beside_dates_across_are_asked_about(file):
     text = "Item,Measure type,2024-01,2024-02,2024-03\nx,Received,9,9,9\nx,Issued,1,2,3\n"
-    assert follow(file(text)).counts.tolist() == [[[1, 2, 3]]]
+    assert follow(file(text)).counts.tolist() == [[1, 2, 3]]
 
 
 @pytest.mark.parametrize(
@@ -165,7 +166,7 @@ def test_measures_beside_dates_across_are_asked_about(file):
 )
 def test_weeks(file, header, line):
     history = read(file(table(f"{header},drug,qty", line + ",x,{q}")), period="week")
-    assert (history.counts.tolist(), history.first) == ([[STEADY]], date(2024, 1, 1))
+    assert (history.counts.tolist(), history.first) == ([STEADY], date(2024, 1, 1))
 
 
 def test_weeks_past_twelve_are_no_months(file):
@@ -176,25 +177,25 @@ def test_weeks_past_twelve_are_no_months(file):
 
 def test_quarters_and_years(file):
     records = file("period,qty\n2023Q4,1\n2024-Q1,2\nQ2 2024,3\n")
-    assert read(records, period="3m").counts.tolist() == [[[1, 2, 3]]]
+    assert read(records, period="3m").counts.tolist() == [[1, 2, 3]]
     assert follow(file("year,qty\n2022,1\n2023,2\n"), period="12m").last == date(2023, 12, 31)
 
 
 def test_numbered_periods(file):
     records = file(table("day,x", "{n},{q}"))
     history = read(records, period="2d", start=3, end="10")
-    assert history.counts.tolist() == [[[20, 18, 22, 20]]]
+    assert history.counts.tolist() == [[20, 18, 22, 20]]
     assert [history.label(t) for t in (0, 4)] == ["day 3", "day 11"]
     assert "must be such a number" in refusal(records, period="1d", start="2024-01-01")
     assert read(file(table("period,x", "{n},{q}")), period="10d").label(11) == "period 12"
     for text in "week,x\n51,1\n52,2\n1,3\n2,4\n", "month,x\nNov,1\nDec,2\nJan,3\nFeb,4\n":
-        assert read(file(text), period=text.partition(",")[0]).counts.tolist() == [[[1, 2, 3, 4]]]
+        assert read(file(text), period=text.partition(",")[0]).counts.tolist() == [[1, 2, 3, 4]]
 
 
 @pytest.mark.parametrize("header", ["Year,Period", "FY,Month"])
 def test_years_are_never_summed(file, header):
     records = file(table(f"{header},drug,qty", "2023,{n},x,1", "2024,{n},x,{q}"))
-    assert read(records).counts.tolist() == [[[1] * 12 + STEADY]]
+    assert read(records).counts.tolist() == [[1] * 12 + STEADY]
     records = file(f"{header},qty\n2023,13,1\n2024,1,1\n2024,13,1\n".replace("Month", "Period"))
     assert "begin again each year" in refusal(records)
 
@@ -228,8 +229,8 @@ def test_worksheets_that_are_not_pharmacies(tmp_path):
     assert rates(follow(book)) == 2
     book = save(tmp_path / "b.xlsx", {"x": sheet(1), "y": sheet(2), "Total": sheet(3)})
     assert "--drug-column worksheet" in refusal(book, sites=None)
-    assert rates(read(book, drug_column="worksheet")).tolist() == [[1], [2]]
-    assert rates(read(book, 2)).tolist() == [[1, 2]]
+    assert rates(read(book, drug_column="worksheet")).tolist() == [1, 2]
+    assert rates(read(book, 2)).tolist() == [1, 2]
     assert rates(read(book, sheet="y")) == 2
 
 
@@ -244,16 +245,9 @@ def test_a_fault_names_its_file(file):
 def test_each_file_may_write_its_dates_in_its_own_way(file):
     first = file(table("date,drug,qty", "{m}-01,x,{q}"), "a.csv")
     second = file("date,drug,qty\n45658,x,1\n45689,x,2\n45717,x,3\n", "b.csv")
-    assert read([first, second]).counts.tolist() == [[[*STEADY, 1, 2, 3]]]
+    assert read([first, second]).counts.tolist() == [[*STEADY, 1, 2, 3]]
     for text in "date,drug,qty\nsoon,x,1\n", "date,drug\n2025-01-01,x\n":
         assert "all rows of" in refusal([first, file(text, "c.csv")])
-
-
-def test_the_last_day_after_the_window(file):
-    records = file("date,qty\n2024-01-01,1\n2024-01-20,1\n2024-02-03,1\n2024-02-09,1\n")
-    assert read(records).account.last_day == date(2024, 2, 9)
-    assert read(records, end="2024-02-05").account.last_day is None
-    assert read(records, period="10d").account.last_day is None
 
 
 def test_frames_of_different_types_and_offsets(tmp_path):
@@ -263,6 +257,6 @@ def test_frames_of_different_types_and_offsets(tmp_path):
     first.to_parquet(tmp_path / "first.parquet")
     for source in first, tmp_path / "first.parquet":
         history = read([source, second], period="1d")
-        assert (history.first, history.counts.tolist()) == (date(2024, 1, 1), [[[1, 2, 3]]])
+        assert (history.first, history.counts.tolist()) == (date(2024, 1, 1), [[1, 2, 3]])
     months = pd.DataFrame({"x": [1, np.nan, 0]}, pd.period_range("2024-01", periods=3, freq="M"))
-    assert read(months).known.tolist() == [[[1, 0, 1]]]
+    assert read(months).known.tolist() == [[1, 0, 1]]

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 import pytest
-from exports import CASES, STEADY, as_options, final_flags, rates, read, said, table
+from exports import CASES, STEADY, as_options, cautions, final_flags, rates, read, said, table
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -34,7 +34,7 @@ def days(count, first=date(2024, 1, 1)):
 def test_a_site_s_silence(file, south, unknown):
     lines = [(line, SOME) for line in south]
     history = read(file(table("month,site,drug,qty", "{m},N,x,{q}", *lines)), 2)
-    north, south = history.known[history.drugs.index("x")].tolist()
+    north, south = (history.known[history.series["x", site]].tolist() for site in "NS")
     assert (north, south) == ([1] * 12, KNOWN if unknown else [1] * 12)
     assert ("did not report" in said(history)) == unknown
 
@@ -50,17 +50,18 @@ def test_reports_that_write_their_zeros(file):
     lines = "{m},N,x,0", ("{m},N,y,1", SOME), ("{m},S,x,1", range(4, 10))
     history = read(file(table("month,site,drug,qty", *lines)), None)
     reporting = [0] * 3 + [1] * 6 + [0] * 3
-    assert history.known.tolist() == [[[1] * 12, reporting], [KNOWN, reporting]]
+    assert history.known.tolist() == [[1] * 12, reporting, KNOWN]
+    assert history.at_every_site().known.tolist() == [[1] * 12, reporting, KNOWN, reporting]
     assert history.until(12).known.tolist() == history.known.tolist()
     quarters = read(file(table("month,site,drug,qty", *lines)), None, "3m")
-    assert 3 * quarters.known[1, 0] == pytest.approx([2, 1, 1, 2])
+    assert 3 * quarters.known[2] == pytest.approx([2, 1, 1, 2])
     alone = read(file(table("month,site,drug,qty", *lines)), None, pharmacies=["S"])
-    assert alone.known.tolist() == [[reporting]]
+    assert alone.known.tolist() == [reporting]
 
 
 def test_a_drug_left_out_of_six_reports_has_been_dropped(file):
     history = read(file(table("month,drug,qty", "{m},x,0", ("{m},y,5", (1, 2, 3, 4)))))
-    assert history.until(9).known[1, 0].tolist() == [1] * 4 + [0] * 5
+    assert history.until(9).known[1].tolist() == [1] * 4 + [0] * 5
     assert history.until(10).known.min() == history.known.min() == 1
 
 
@@ -69,8 +70,8 @@ def test_transactions_are_unknown_only_where_a_busy_site_has_none():
     busy = [(day, "busy", "x", 9) for day in open_days if day.month != 3]
     small = [(day, "small", "x", 40) for day in days(182)[::45]]
     history = read(daily([*busy, *small, (date(2024, 6, 30), "small", "rare", 1)]), None)
-    assert history.known.tolist() == [[[1, 1, 0, 1, 1, 1], [1] * 6]] * 2
-    by_day = read(daily(busy), period="1d").known[0, 0]
+    assert history.at_every_site().known.tolist() == [[1, 1, 0, 1, 1, 1], [1] * 6] * 2
+    by_day = read(daily(busy), period="1d").known[0]
     assert by_day.tolist() == [day.month != 3 or day.weekday() == 6 for day in days(181)]
 
 
@@ -104,18 +105,19 @@ def test_days_that_were_not_recorded_are_a_share_of_their_week(file):
         for day, cell in zip(days(14), cells, strict=True)
     ]
     history = read(file("\n".join(["date,x,y", *rows])), period="week")
-    assert 7 * history.known[:, 0] == pytest.approx(np.array([[5, 5], [7, 7]]))
+    assert 7 * history.known == pytest.approx(np.array([[5, 5], [7, 7]]))
 
 
 @pytest.mark.parametrize(
-    "header", ["stockout_days", "Days out of stock", "Jours de rupture", "Stock out days", "dagar"]
+    "header",
+    ["stockout_days", "Days out of stock", "Jours de rupture", "Stock out days", "dagar"],
 )
 def test_days_out_of_stock(file, header):
     lines = ("{m},x,30,0", SOME), ("{m},x,0,30", (3, 7, 10)), ("{m},x,10,20", (4, 6, 9))
     history = read(file(table(f"month,drug,qty,{header}", *lines)))
     assert rates(history) == pytest.approx(30)
-    assert history.counts[0, 0, 3] == 10
-    assert repr(header) in history.account.cautions[0]
+    assert history.counts[0, 3] == 10
+    assert repr(header) in cautions(history)[0]
     ignored = read(file(table(f"month,drug,qty,{header}", *lines)), where={header: "*"})
     assert ignored.known.min() == 1
 
@@ -137,9 +139,9 @@ def test_other_small_numbers_are_no_days_out_of_stock(file):
 def test_stray_dates_open_no_window(file, strays):
     records = file(table("month,drug,qty", "{m},x,{q}") + "".join(f"{m},x,1\n" for m in strays))
     history = read(records)
-    assert history.counts.tolist() == [[STEADY]]
+    assert history.counts.tolist() == [STEADY]
     assert history.account.rows["outside_window"] == len(strays)
-    (caution,) = history.account.cautions
+    (caution,) = cautions(history)
     assert f"row 14 ({strays[0]}-01)" in caution
     assert read(records, **as_options(final_flags(caution))).counts.sum() == sum(STEADY) + 1
 
@@ -153,14 +155,14 @@ def test_a_stray_among_few_dates(file):
 
 def test_months_that_are_still_to_come(file):
     records = file("item,Jan-24,Feb-24,Mar-24,Apr-24\nx,1,2,,\n")
-    flags = final_flags(read(records).account.cautions[0])
-    assert read(records, **as_options(flags)).counts.tolist() == [[[1, 2]]]
+    flags = final_flags(cautions(read(records))[0])
+    assert read(records, **as_options(flags)).counts.tolist() == [[1, 2]]
 
 
 def test_long_gaps_in_sparse_records_are_no_strays():
     offsets = 0, 150, 200, 290, 330, 420, 450, 520, 700
     history = read(daily([(days(701)[n], "A", "x", 1) for n in offsets]))
-    assert (history.counts.sum(), history.account.cautions) == (8, [])
+    assert (history.counts.sum(), cautions(history)) == (8, [])
 
 
 def test_explicit_zeros_are_all_known_and_never_revised():
@@ -170,16 +172,16 @@ def test_explicit_zeros_are_all_known_and_never_revised():
         {"date": months * 50, "drug": np.arange(100, 150).repeat(30), "quantity": demand.ravel()}
     )
     history = read(frame, None)
-    assert (history.counts[:, 0] == demand).all()
-    assert (history.known.min(), history.account.cautions) == (1, [])
+    assert (history.counts == demand).all()
+    assert (history.known.min(), cautions(history)) == (1, [])
     assert np.shares_memory(history.until(9).counts, history.counts)
 
 
 def test_a_later_return_does_not_leak_back():
     history = read(CASES / "late-reversal.csv")
-    assert history.until(5).counts[0, 0].tolist() == [1, 1, 1, 1, 101]
-    assert history.until(6).counts[0, 0].tolist() == [1] * 6
-    assert history.until(6).until(5).counts[0, 0, 4] == 101
+    assert history.until(5).counts[0].tolist() == [1, 1, 1, 1, 101]
+    assert history.until(6).counts[0].tolist() == [1] * 6
+    assert history.until(6).until(5).counts[0, 4] == 101
 
 
 @settings(max_examples=25)

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 import shelfgame as sg
+from shelfgame._records.messages import cautions_in
 from shelfgame._records.options import Reading
-from shelfgame._records.read import read_history
+from shelfgame._records.read import Files, Needs, read_inputs
+from shelfgame._records.stock.terms import Terms
 
 CASES = Path(__file__).parents[1] / "cases" / "records"
 STEADY = [10, 12, 9, 11, 10, 8, 12, 10, 9, 11, 10, 8]
@@ -27,16 +29,22 @@ def table(header, *lines):
 
 
 def read(source, sites=1, period="month", **options):
-    return read_history(source, Reading(period=period, **options), sites)
+    """The history of some records, for a command that needs so many sites."""
+    needs = Needs(sites=sites, by_day=options.pop("by_day", False))
+    return read_inputs(Files(source), Reading(period=period, **options), Terms(), needs).history
 
 
 def rates(history):
-    """The demand in a period in which all of it is seen, by drug and site."""
+    """The demand in a period in which all of it is seen, for each series."""
     return history.counts.sum(-1) / np.maximum(history.known.sum(-1), 1e-9)
 
 
 def said(history):
-    return " ".join(history.account.cautions + history.account.notes)
+    return " ".join(message.text for message in history.account.messages)
+
+
+def cautions(history):
+    return cautions_in(history.account.messages)
 
 
 def refusal(source, **options):
@@ -47,7 +55,7 @@ def refusal(source, **options):
 
 def final_flags(message):
     """The flags with which a message ends, as a shell would split them."""
-    value = r"""(?:"[^"]*"|'[^']*'|[^\s"',;]+)"""
+    value = r"""(?:"[^"]*"|'[^']*'|[^\s"';]+)"""
     flags = rf"(?:--pharmacies {value} {value}|--[a-z-]+ {value})"
     return shlex.split(re.search(rf"{flags}(?: {flags})*$", message)[0])
 
@@ -57,7 +65,10 @@ def as_options(flags):
     while flags:
         name, value, *flags = flags
         name = names.get(name[2:], name[2:].replace("-", "_"))
-        if name == "where":
+        if name in ("lots_column", "stock_column", "forecast_column"):
+            role, _, column = value.partition("=")
+            options.setdefault(f"{name}s", {})[role] = column
+        elif name in ("where", "lots_where"):
             column, _, value = value.partition("=")
             options.setdefault(name, {}).setdefault(column, []).append(value)
         elif name == "pharmacies":

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shelfgame._forecast.arrays import Floats
+from shelfgame._records.arrays import Floats, Integers, Shares
 
 _HEIGHT = 100
 
@@ -24,7 +24,7 @@ class Chart(NamedTuple):
     band: str
 
 
-def demand_chart(counts: Floats, known: Floats, track: Floats, ahead: Floats) -> Chart:
+def demand_chart(counts: Floats, known: Shares, track: Floats, ahead: Floats) -> Chart:
     """Draw a series. `ahead` has a row each for the coming means, lows and highs."""
     top, periods = max(counts.max(), ahead.max(), 1), len(counts)
     # However long the history, what lies ahead takes a tenth of the width or more.
@@ -35,19 +35,25 @@ def demand_chart(counts: Floats, known: Floats, track: Floats, ahead: Floats) ->
         for n, (a, b) in enumerate(zip(low, high, strict=True))
     )
     expected = np.append(scaled(track, top), np.repeat(mean, stretch))
-    unknown = "" if known.all() else f"M0 0{steps((known == 0) * _HEIGHT)}V0z"
-    bars = f"M0 0{steps(scaled(counts, top))}V0z"
+    line = f"M0 {expected[0]}{steps(expected)}"
+    return history_chart(counts, known, top)._replace(width=len(expected), line=line, band=band)
+
+
+def history_chart(counts: Floats, known: Shares, top: float = 1) -> Chart:
+    """Draw a series alone, on a scale that reaches at least to `top`."""
+    top = max(counts.max(), top)
+    unknown = "" if known.all() else f"M0 0{steps(np.where(known == 0, _HEIGHT, 0))}V0z"
     return Chart(
-        top, periods, len(expected), bars, unknown, f"M0 {expected[0]}{steps(expected)}", band
+        top, len(counts), len(counts), f"M0 0{steps(scaled(counts, top))}V0z", unknown, "", ""
     )
 
 
-def scaled(values: Floats, top: float) -> Floats:
+def scaled(values: Floats, top: float) -> Integers:
     """Return heights on a chart whose top stands for `top`."""
     return np.asarray(np.minimum(values / top * _HEIGHT, _HEIGHT).round().astype(int))
 
 
-def steps(heights: Floats) -> str:
+def steps(heights: Integers) -> str:
     """Return a path that holds each height for one period."""
     ends = np.append(np.flatnonzero(heights[1:] != heights[:-1]) + 1, len(heights))
     return "".join(map("V{}H{}".format, heights[ends - 1].tolist(), ends.tolist()))

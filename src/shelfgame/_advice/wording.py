@@ -4,7 +4,10 @@ import textwrap
 from typing import Any
 
 from shelfgame._core.errors import counted
+from shelfgame._io.tables.sheet import MOST_PROBLEMS
 from shelfgame._records.history import History
+from shelfgame._records.messages import cautions_in, notes_in
+from shelfgame._records.read import Inputs
 
 MOST_SHOWN = 50  # drugs, in a terminal
 OWN_UNIT = (
@@ -19,12 +22,14 @@ _TAGS = {
     "no_demand": "no sales",
     "one_pharmacy": "one pharmacy only",
     "several_products": "several products?",
+    "bad_row": "check its rows",
 }
 _ROWS = {
     "outside_window": "outside the window",
     "other_pharmacy": "another pharmacy's",
     "not_chosen": "not chosen by --where",
     "subtotals": "holding totals",
+    "unfinished_period": "in the unfinished period",
 }
 
 
@@ -74,7 +79,7 @@ def wrapped(paragraphs: list[str]) -> list[str]:
 
 def window_of(history: History) -> str:
     """Say which periods were counted."""
-    periods = history.counts.shape[-1]
+    periods = history.periods
     ends = (history.label(0), history.label(periods - 1))
     first, last = ends if history.numbered else (history.first, history.last)
     return f"History: {counted(periods, 'period')} of {history.period}, {first} to {last}."
@@ -88,16 +93,39 @@ def rows_of(history: History) -> str:
     return f"Of {total}: {', '.join(parts)}."
 
 
-def cautions_of(history: History) -> list[str]:
+def cautions_of(inputs: Inputs) -> list[str]:
     """Return what reading assumed or left out, which a reader must not miss."""
-    account = history.account
-    return account.cautions + [f"Unreadable, and left out: {each}." for each in account.unreadable]
+    account, stock, lots = inputs.history.account, inputs.stock, inputs.lots
+    lines = []
+    if lots:
+        lines += cautions_in(lots.messages)
+        if lots is not stock.lots:  # whose rows are reported as the stock sheet's
+            lines += _unmatched("Lots", lots.unmatched)
+    lines += cautions_in([*inputs.messages, *account.messages])
+    lines += [f"Unreadable, and left out: {each}." for each in account.unreadable]
+    lines += cautions_in(stock.messages) + _unmatched("Stock sheet", stock.unmatched)
+    if forecast := inputs.forecast:
+        lines += cautions_in(forecast.messages) + _unmatched("Forecast", forecast.unmatched)
+    return lines
 
 
-def unmatched_of(source: str, rows: list[str], most: int = 8) -> list[str]:
+def notes_of(inputs: Inputs) -> list[str]:
+    """Return the other decisions of reading."""
+    lines = notes_in(inputs.history.account.messages)
+    tables = {"Stock sheet": inputs.stock, "Lots": inputs.lots, "Forecast": inputs.forecast}
+    for source, table in tables.items():
+        if table is not None:
+            lines += notes_in(table.messages, f"{source}: ")
+    return lines
+
+
+def _unmatched(source: str, rows: list[str]) -> list[str]:
     """Return a caution for each of the first rows of a table that match nothing."""
-    more = f"{source}: {len(rows) - most:,} more rows match nothing; JSON lists all."
-    return [f"{source}, {row}." for row in rows[:most]] + [more] * (len(rows) > most)
+    lines = [f"{source}, {row}." for row in rows[:MOST_PROBLEMS]]
+    if len(rows) > MOST_PROBLEMS:
+        more = len(rows) - MOST_PROBLEMS
+        lines.append(f"{source}: {more:,} more rows match nothing; JSON lists all.")
+    return lines
 
 
 def reading_dict(history: History) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import warnings
 
 import click
 
-from shelfgame._cli import analyze, policy, restock, solve, study, sweep
+from shelfgame._cli import analyze, inspect, policy, restock, solve, study, sweep
 from shelfgame._cli.common import note
 from shelfgame._core.errors import InputError
 from shelfgame._kernel import PATH
@@ -26,6 +26,7 @@ from shelfgame._version import __version__
         sweep.sweep,
         analyze.analyze,
         restock.restock,
+        inspect.inspect,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )

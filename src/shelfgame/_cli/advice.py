@@ -1,12 +1,13 @@
-"""What the commands that advise on orders share: flags for terms and output, and the printing."""
+"""What the commands that read records share: flags for terms and output, and the printing."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from shelfgame._cli.common import PATH, json_option, note, print_json, progress, together
+from shelfgame._cli.reading import as_arguments
+from shelfgame._cli.settings import write_settings
 
 if TYPE_CHECKING:
     from shelfgame._advice.report import Report
@@ -26,24 +27,36 @@ advice_options = together(
 )
 
 
-def advise(
-    call: Callable[..., "Report"], label: str, json: bool, output: Path | None, **arguments: Any
-) -> None:
-    """Make a report, and print or write it."""
+def advise(call: Callable[..., "Report"], label: str | None, flags: dict[str, Any]) -> None:
+    """Make a report from a command's flags, and print or write it. `label` names its progress."""
     from shelfgame._advice.report import SUFFIXES
-    from shelfgame._io.output import check_target
+    from shelfgame._io.output import check_target, staged
 
+    arguments = as_arguments(flags)
+    json, output = arguments.pop("json"), arguments.pop("output")
+    settings, saved = arguments.pop("settings"), arguments.pop("save_settings")
+    inputs = [*arguments["records"], *map(arguments.get, ("stock", "lots", "forecast"))]
     if output:
-        inputs = *arguments["records"], arguments["stock"], arguments.get("lots")
-        check_target(output, SUFFIXES, *inputs)
-    with progress(label) as advance:
-        report = call(**arguments, progress=advance)
+        check_target(output, SUFFIXES, settings, *inputs)
+    if saved:
+        check_target(saved, [".toml"], *inputs)
+    if label is None:
+        report = call(**arguments)
+    else:
+        with progress(label) as advance:
+            report = call(**arguments, progress=advance)
     for text in report._notes():
         note(text)
+    with staged() as stage:
+        if saved:
+            write_settings(stage(saved), saved)
+        if output:
+            report.write(output)
     if output:
-        report.write(output)
         for text in [*report._basis(), *report._cautions(), f"Wrote {output}."]:
             note(text)
+    if saved:
+        note(f"Kept the flags in {saved}.")
     if json:
         print_json(report.to_dict())
     elif not output:

@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from shelfgame._cli.advice import advice_options, advise
-from shelfgame._cli.reading import reading_options
+from shelfgame._cli.reading import reading_options, role_options
+from shelfgame._cli.settings import settings_options, with_settings
 from shelfgame._core.errors import InputError
 from shelfgame._core.limits import OVERFLOWS, SHORTAGES
 from shelfgame._forecast.fits import FITS
@@ -47,7 +48,9 @@ from shelfgame._forecast.fits import FITS
 @click.option("--bootstrap", default=200, help="Draws that test each order; 0 for none.")
 @click.option("--seed", default=0, help="For the draws.")
 @reading_options
-def analyze(pharmacy: str | None, **arguments: Any) -> None:
+@role_options
+@settings_options
+def analyze(**flags: Any) -> None:
     """Plan one order for each drug, against a neighbour.
 
     RECORDS is one or more tables (CSV, workbook or Parquet) of date, pharmacy, drug and
@@ -63,8 +66,9 @@ def analyze(pharmacy: str | None, **arguments: Any) -> None:
     """
     from shelfgame._advice.analyze import api
 
-    if pharmacy is not None:
-        if arguments["pharmacies"]:
+    flags = with_settings(flags)
+    if (pharmacy := flags.pop("pharmacy")) is not None:
+        if flags["pharmacies"]:
             raise InputError("give either --pharmacies or --pharmacy")
-        arguments["pharmacies"] = [pharmacy]
-    advise(api.analyze, "Solving", **arguments)
+        flags["pharmacies"] = [pharmacy]
+    advise(api.analyze, "Solving", flags)

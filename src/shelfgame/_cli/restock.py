@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 from shelfgame._cli.advice import advice_options, advise
-from shelfgame._cli.common import PATH
-from shelfgame._cli.reading import reading_options
+from shelfgame._cli.reading import lots_option, lots_reading_options, reading_options, role_options
+from shelfgame._cli.settings import is_from_settings, settings_options, with_settings
 from shelfgame._core.errors import InputError
 
-_ONLY_NOW, _ONLY_REPLAY = ("lots", "lots_sheet", "lots_date_format"), ("warm_up", "multiple")
+_ONLY_NOW = "lots", "lots_sheet", "lots_date_format", "lots_columns", "lots_where"
+_ONLY_REPLAY = "warm_up", "multiple"
 
 
 @click.command()
@@ -21,7 +22,7 @@ _ONLY_NOW, _ONLY_REPLAY = ("lots", "lots_sheet", "lots_date_format"), ("warm_up"
 )
 @click.option("--shelf-life", metavar="TIME", help="From delivery: periods, or like 18m or 2y.")
 @click.option("--lead-time", metavar="TIME", default="0", help="Until delivery, like 1 or 5d.")
-@click.option("--lots", type=PATH, help="A stock export, with each lot's quantity and expiry.")
+@lots_option
 @click.option("--service", type=float, help="Instead of a shortage cost: like 0.98 of periods.")
 @click.option("--holding-cost", default=0.0, help="The cost of keeping a unit for a period.")
 @advice_options
@@ -34,9 +35,10 @@ _ONLY_NOW, _ONLY_REPLAY = ("lots", "lots_sheet", "lots_date_format"), ("warm_up"
     "--multiple", type=float, metavar="K", help="Replay against K times recent use, not the best K."
 )
 @reading_options
-@click.option("--lots-sheet", metavar="NAME", help="The worksheet to read from --lots.")
-@click.option("--lots-date-format", metavar="FORMAT", help="Like --date-format, for the lots.")
-def restock(replay: bool, **arguments: Any) -> None:
+@lots_reading_options
+@role_options
+@settings_options
+def restock(**flags: Any) -> None:
     """Say what to order now, for regular orders at any number of sites.
 
     RECORDS is one or more tables (CSV, workbook or Parquet) of what was dispensed.
@@ -48,13 +50,19 @@ def restock(replay: bool, **arguments: Any) -> None:
     """
     from shelfgame._advice.restock import api
 
+    flags = with_settings(flags)
+    replay = flags.pop("replay")
     for name in _ONLY_NOW if replay else _ONLY_REPLAY:
-        if arguments[name] is not None:
-            cause = "does not go with --replay, which starts from empty shelves"
-            raise InputError(f"--{name.replace('_', '-')} {cause if replay else 'needs --replay'}")
-    for name in (*_ONLY_NOW, *_ONLY_REPLAY):
-        if arguments[name] is None:
-            del arguments[name]
-    advise(
-        api.replay if replay else api.restock, "Replaying" if replay else "Ordering", **arguments
-    )
+        if flags.pop(name) not in (None, ()) and not is_from_settings(name):
+            flag = "--" + name.replace("columns", "column").replace("_", "-")
+            if replay:
+                raise InputError(
+                    f"{flag} does not go with --replay, which starts from empty shelves"
+                )
+            raise InputError(f"{flag} needs --replay")
+    if not replay:
+        advise(api.restock, "Ordering", flags)
+        return
+    if flags["warm_up"] is None:
+        del flags["warm_up"]
+    advise(api.replay, "Replaying", flags)

@@ -44,7 +44,7 @@ _SIGNS = re.compile("[\xa0\xad©®™°µ±×·§€«»‘’‚“”„•–
 
 def likely_code_page(data: bytes) -> str | None:
     """Return the code page of text that is not UTF-8, if one stands out."""
-    sample = _sample(data)
+    sample = sample_of(data)
     if _is_damaged_utf8(sample):
         return None
     words = _words(sample)
@@ -68,7 +68,7 @@ def likely_code_page(data: bytes) -> str | None:
 
 def readings(data: bytes) -> dict[str, str]:
     """Return the pages that may be meant, each with a few words as it would read them."""
-    sample = _sample(data)
+    sample = sample_of(data)
     if _is_damaged_utf8(sample):
         return {}
     words = _words(sample)
@@ -80,7 +80,8 @@ def readings(data: bytes) -> dict[str, str]:
     return {page: b" ".join(telling[:3]).decode(page, "replace")[:40] for page in pages}
 
 
-def _sample(data: bytes) -> bytes:
+def sample_of(data: bytes) -> bytes:
+    """Return the first of the distinct lines that are not plain ASCII."""
     lines = dict.fromkeys(line for line in data[: 2**24].splitlines() if not line.isascii())
     if not lines:  # the first accent comes late
         lines = dict.fromkeys(re.findall(rb"[\x80-\xff][^\n]*", data)[:1000])

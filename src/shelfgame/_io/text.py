@@ -3,6 +3,7 @@
 import codecs
 import os
 import signal
+from collections.abc import Iterable
 from pathlib import Path
 
 from shelfgame._core.errors import InputError, LimitError, shown
@@ -59,10 +60,16 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def read_text(data: bytes, encoding: str | None, flag: str | None) -> tuple[str, list[str]]:
-    """Return the text, and a note if its code page was a guess. `flag` names an encoding."""
-    advice = f"name its encoding with {flag}, or " * bool(flag) + "save the file as UTF-8"
-    if chosen := marked_encoding(data) or encoding:
-        return decode(data, chosen, advice), []
+    """Return the text, and a note if its code page was a guess. `flag` names an encoding.
+
+    An `encoding` settles only what the bytes leave open, since a run's files may differ in it:
+    a byte-order mark outranks it, and so do accents that are valid UTF-8.
+    """
+    advice = _advice(flag)
+    if marked := marked_encoding(data):
+        return decode(data, marked, advice), []
+    if encoding and (data.isascii() or not _is_utf8(data)):
+        return decode(data, encoding, advice), []
     try:
         return decode(data, "utf-8", advice), []
     except InputError:
@@ -74,8 +81,38 @@ def read_text(data: bytes, encoding: str | None, flag: str | None) -> tuple[str,
                 f"\n  {words!r} with {flag} {page}" for page, words in samples
             )
         return decode(data, "utf-8", advice), []
-    note = f"The text is not UTF-8 and was read as {page}; if names look wrong, {advice}."
-    return decode(data, page, advice), [note]
+    return decode(data, page, advice), [guess_note(page, flag)]
+
+
+def shared_code_page(texts: Iterable[bytes]) -> str | None:
+    """Return the code page of several texts that are not Unicode, judged by all their words."""
+    legacy = [data for data in texts if not marked_encoding(data) and not _is_utf8(data)]
+    if len(legacy) < 2:
+        return None
+    samples = [code_pages.sample_of(data) for data in legacy]
+    page = code_pages.likely_code_page(b"\n".join(samples))
+    # Most texts pass for cp1252, so only another page is evidence of a different source.
+    own = set(map(code_pages.likely_code_page, samples)) - {None, "cp1252"}
+    return page if own <= {page} else None
+
+
+def guess_note(page: str, flag: str | None) -> str:
+    """Say that a code page was a guess."""
+    return f"The text is not UTF-8 and was read as {page}; if names look wrong, {_advice(flag)}."
+
+
+def _advice(flag: str | None) -> str:
+    if flag:
+        return f"name its encoding with {flag}, or save the file as UTF-8"
+    return "save the file as UTF-8"
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeError:
+        return False
+    return True
 
 
 def decode(data: bytes, encoding: str, advice: str) -> str:

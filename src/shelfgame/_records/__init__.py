@@ -1,12 +1,12 @@
-"""From records to a history. `read.py` leads through three steps, each in one direction.
+"""From files to a history, terms and lots. `read.py` leads the way, and asks its questions at once.
 
-1. `layout.py` settles the table: `sources` and `where` give its rows; `roles`, `date_parts`,
-   `amounts` and `quantity` say what its columns are; `totals` are left out.
-2. `records.py` has `reshape` turn it into long entries, dated by `stamps`, and checks them:
-   `parts`, `sites`, `fates`, `kinds`, `returns`, `stockouts` and `doubts`.
-3. `read.py` counts them in the `window`'s `periods`, and `unknown` finds the gaps. The `tally`
-   keeps the raw figures, so that a `history` can go back to any period.
+Reading goes in one direction:
 
-`words`, `columns` and `meanings` hold the vocabulary. A new layout is one case in `reshape`, and a
-new doubt one check in step 2.
+1. `detect/` settles what each column of the records is, as a frozen `Schema`.
+2. `clean/` turns the rows into entries (a day, a site, a drug and a quantity), and checks them.
+3. `count/` sums the entries of each series in each period, and tells unknown from zero.
+4. `stock/` reads the terms, the lots and the user's own forecast, against that `History`.
+
+All of them share one `vocabulary/` and one `calendar/`. A new column role is an entry in
+`vocabulary/headers.py`, a field of the schema that has it, and its use in the next step.
 """

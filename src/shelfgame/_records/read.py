@@ -1,105 +1,222 @@
-"""From records to a history: read and check the entries, find the window, and count."""
+"""All of a run's files, read in order, with every question about them asked at once."""
 
-from typing import Literal
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from typing import Literal, TypeVar
 
-import numpy as np
-import polars as pl
-
-from shelfgame._core.errors import InputError, LimitError, counted
+from shelfgame._core.errors import InputError, listed, shown
+from shelfgame._io.tables.questions import Flag, Question, written
 from shelfgame._io.tables.read import reading
-from shelfgame._records import unknown
+from shelfgame._records.calendar.durations import parse_period
+from shelfgame._records.cells import tidy_label
+from shelfgame._records.clean.records import clean
+from shelfgame._records.count.counts import count
+from shelfgame._records.detect.layout import detect
+from shelfgame._records.detect.sources import Table, load_records
 from shelfgame._records.history import Account, History
+from shelfgame._records.messages import Caution, Message
 from shelfgame._records.options import Reading
-from shelfgame._records.periods import DAY, parse_period
-from shelfgame._records.records import Records, read_records
-from shelfgame._records.returns import match_returns
-from shelfgame._records.tally import Tally
-from shelfgame._records.window import Window, find_window
+from shelfgame._records.stock.forecast import OwnForecast, load_forecast, read_forecast
+from shelfgame._records.stock.lot_columns import lists_stock
+from shelfgame._records.stock.lots import Lots, load_lots, read_lots
+from shelfgame._records.stock.sheet import StockSheet, load_stock_sheet, read_stock_sheet
+from shelfgame._records.stock.terms import TERMS, Terms
 
-_MOST_COUNTS = 50_000_000
+_Found = TypeVar("_Found")
+_Table = TypeVar("_Table")
+
+RESTOCK_TERMS = tuple(term for term in TERMS if term != "old_stock")
 
 
-def read_history(source: object, options: Reading, sites: Literal[1, 2] | None) -> History:
-    """Read the records of one site or of two; with None, of those named, or else of all.
+@dataclass(frozen=True)
+class Files:
+    """Each a path or a frame, or None; the records may be a list of them."""
 
-    `source` is a path or a frame, or a list of them.
+    records: object
+    stock: object = None
+    lots: object = None
+    forecast: object = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    """What a command takes from its files.
+
+    Attributes:
+        sites: One site or two, in the span that they share; or with None, any number.
+        terms: The terms that it takes from a stock sheet.
+        stock_on_hand: Whether a stock sheet's stock serves as the lots, where none are given.
+        by_day: Whether the history keeps the day of each sale.
     """
+
+    sites: Literal[1, 2] | None = None
+    terms: Collection[str] = RESTOCK_TERMS
+    stock_on_hand: bool = False
+    by_day: bool = False
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What the files hold. The history has a series for every lot and every own forecast.
+
+    Attributes:
+        lots: None if no stock was given.
+        site_groups: Each site's value in the column of `--transfer-within`, or None if it has none.
+        messages: What there is to say of the files together.
+    """
+
+    history: History
+    stock: StockSheet
+    lots: Lots | None
+    forecast: OwnForecast | None
+    site_groups: list[str | None] | None
+    messages: list[Message]
+
+    def flags(self, drug: str, site: str) -> list[Caution]:
+        """Return what is doubtful in the files about a drug at a site."""
+        flags = list(self.history.flags.get(drug, []))
+        for table in self.lots, self.forecast:
+            if table is not None:
+                flags += table.flags.get((drug, site), []) + table.flags.get((drug, ""), [])
+        return flags
+
+
+class _Interview:
+    """Reads on past each question with its likely answer, so as to find the next ones."""
+
+    def __init__(self, options: Reading) -> None:
+        self._options = options
+        self._questions: list[Question] = []
+
+    def read(
+        self,
+        source: object,
+        what: str,
+        load: Callable[[Reading], _Table],
+        interpret: Callable[[_Table, Reading], _Found],
+    ) -> _Found:
+        """Load a table once, and interpret it until no question is left."""
+        try:
+            with reading(source, what):
+                table = load(self._options)
+            while True:
+                try:
+                    with reading(source, what):
+                        return interpret(table, self._options)
+                except Question as question:
+                    if any(question.answer == asked.answer for asked in self._questions):
+                        raise
+                    self._questions.append(question)
+                    self._options = self._options.with_flags(question.answer)
+        except InputError:
+            self.finish()  # the error may only follow from a likely answer that is wrong
+            raise
+
+    def finish(self) -> None:
+        """Ask the questions, if there are any."""
+        if len(self._questions) == 1:
+            raise InputError(str(self._questions[0])) from None
+        if self._questions:
+            lines = [f"{n}. {question}" for n, question in enumerate(self._questions, 1)]
+            flags: list[Flag] = [flag for question in self._questions for flag in question.answer]
+            lines.append(f"If each likely answer is right, add: {written(flags)}")
+            heading = f"{len(self._questions)} questions about the files:"
+            raise InputError("\n".join([heading, *lines])) from None
+
+
+def read_inputs(files: Files, options: Reading, fallback: Terms, needs: Needs) -> Inputs:
+    """Read the records, and then the other files against them."""
+    parse_period(options.period)
+    interview = _Interview(options)
+    sources = [files.records]
+    if isinstance(files.records, list | tuple) and files.records:
+        sources = list(files.records)
+    history = interview.read(
+        sources[0] if len(sources) == 1 else None,
+        "records",
+        lambda options: load_records(sources, options),
+        lambda table, options: _history(table, options, needs),
+    )
+    forecast = lots = None
+    if files.forecast is not None:
+        forecast = interview.read(
+            files.forecast,
+            "forecast",
+            lambda options: load_forecast(files.forecast, history, options),
+            lambda sheet, options: read_forecast(sheet, history, options),
+        )
+        history = history.including(forecast.demand)
+    stock, with_lots = StockSheet(fallback), needs.stock_on_hand and files.lots is None
+    if files.stock is not None:
+        stock = interview.read(
+            files.stock,
+            "stock sheet",
+            lambda options: load_stock_sheet(files.stock, history, options),
+            lambda sheet, options: read_stock_sheet(
+                sheet, history, options, fallback, needs.terms, with_lots=with_lots
+            ),
+        )
+    if files.lots is not None:
+        lots = interview.read(
+            files.lots,
+            "lots",
+            lambda options: load_lots(files.lots, history, options),
+            lambda sheet, options: read_lots(sheet, history, options),
+        )
+    interview.finish()
+
+    messages: list[Message] = []
+    if lots and lists_stock([column.name for column in stock.columns]) and not _is_same(files):
+        text = "The stock sheet's stock is not counted, as lots are given."
+        messages.append(Caution("uncounted_stock", text))
+    if lots := lots or stock.lots:
+        history = history.including((lot.drug, lot.site) for lot in lots.lots)
+    inputs = Inputs(history, stock, lots, forecast, None, messages)
+    return inputs if options.transfer_within is None else _grouped(inputs, options.transfer_within)
+
+
+def _is_same(files: Files) -> bool:
+    """Tell whether one file serves as both the stock sheet and the lots."""
+    return files.stock is files.lots or str(files.stock) == str(files.lots)
+
+
+def _history(table: Table, options: Reading, needs: Needs) -> History:
     period = parse_period(options.period)
-    sources = list(source) if isinstance(source, list | tuple) and source else [source]
-    with reading(sources[0] if len(sources) == 1 else None, "records"):
-        records = read_records(sources, options, sites, period)
-        window = find_window(records, options, period, common=sites is not None)
-        return _count(records, window, options)
+    selection, schema = detect(table, options, period)
+    records = clean(selection, schema, options, period, needs.sites)
+    return count(records, options, period, common=needs.sites is not None, by_day=needs.by_day)
 
 
-def _count(records: Records, window: Window, options: Reading) -> History:
-    notes, cautions, name = records.layout.sheet.notes, records.cautions, records.calendar.name
-    edges, periods, sites = window.edges, window.periods, len(records.sites)
-    within = pl.col("period").is_between(0, periods - 1)
-    ours = window.entries.filter(pl.col("site") < sites)
-    counting = ours.filter(within & records.fates.readable.gather(ours["row"]))
-    if counting.is_empty():
-        raise InputError(f"there are no records from {name(edges[0])} to {name(edges[-1] - DAY)}")
-    present = np.bincount(counting["drug"].to_numpy(), minlength=len(records.drugs)) > 0
-    drugs = [drug for drug, there in zip(records.drugs, present, strict=True) if there]
-    if (cells := len(drugs) * sites * periods) > _MOST_COUNTS:
-        raise LimitError(
-            f"{len(drugs):,} drugs over {periods:,} periods make {cells:,} counts, past the limit "
-            f"of {_MOST_COUNTS:,}; choose a longer period or a shorter window"
-            + ", or fewer pharmacies"
-            * (sites > 2)
-        )
-    used = int(np.count_nonzero(np.bincount(counting["row"].to_numpy())))
-    del counting
-    later = ours.filter(pl.col("period") == periods, pl.col("gap") == 0)["day"]
-    last_day = later.top_k(1).item() if len(later) and options.end is None else None
-
-    rank = pl.Series(present.cumsum() - 1, dtype=pl.Int32).set(pl.Series(~present), None)
-    ours = ours.with_columns(series=rank.gather(ours["drug"]) * sites + ours["site"])
-    ours = ours.drop_nulls("series")
-    inside = ours.filter(within).with_columns(cell=pl.col("series") * periods + pl.col("period"))
-    quantities = inside["quantity"].fill_null(0).to_numpy()
-    booked = np.bincount(inside["cell"].to_numpy(), quantities, cells).astype(float, copy=False)
-    if not abs(booked).max() < 1e15:
-        raise LimitError("a period's quantity is past the limit of 1e15; is the column a code?")
-    booked = booked.reshape(len(drugs), sites, periods)
-    moves = match_returns(ours, round(window.period.days))
-    tally = Tally(booked, moves, unknown.find_gaps(inside, window, records.spacing, booked))
-
-    cautions += unknown.describe_blanks(tally.gaps, inside)
-    cautions += unknown.describe(tally.gaps, inside, records.sites) if tally.gaps else []
-    notes += moves.describe()
-    every = records.entries
-    if absent := every.filter(records.fates.readable.gather(every["row"]))["drug"].n_unique() - len(
-        drugs
-    ):
-        notes.append(
-            f"No order for {counted(absent, 'drug')} with records only outside the window."
-        )
-    readable = int(records.fates.readable.sum())
-    if options.start is None and options.end is None and 4 * used < 3 * readable:
-        notes.append("Over a quarter of the rows lie outside the window; --from and --to move it.")
-    rows = {"used": used, "outside_window": readable - used, **records.fates.left_out}
-    rows["total"] = sum(rows.values())
-    return History(
-        drugs,
-        records.sites,
-        tally.counts(periods, late_returns=True),
-        tally.known(periods),
-        window.period,
-        edges,
-        records.names,
-        records.flags,
-        Account(
-            rows,
-            records.fates.problems,
-            cautions,
-            notes,
-            records.layout.roles.drug,
-            records.site_column,
-            last_day,
-        ),
-        numbered=records.calendar.noun is not None,
-        calendar=records.calendar,
-        tally=tally if tally.gaps or len(moves.amount) else None,
+def _grouped(inputs: Inputs, column: str) -> Inputs:
+    """Add each site's value of a column, from the first of the tables that has it."""
+    history = inputs.history
+    tables: dict[str, Account | StockSheet | Lots | None] = {
+        "records": history.account,
+        "stock sheet": inputs.stock,
+        "lots": inputs.lots,
+    }
+    for source, table in tables.items():
+        if table is None or table.site_groups is None:
+            continue
+        groups: dict[str, str] = {}
+        for site, text in table.site_groups:
+            value = tidy_label(text)
+            if value and groups.setdefault(site, value).casefold() != value.casefold():
+                raise InputError(
+                    f"--transfer-within: in the {source}, {site!r} has both {groups[site]!r} and "
+                    f"{value!r} in column {column!r}; each pharmacy must have one value"
+                )
+        spellings = {value.casefold(): value for value in groups.values()}
+        values = [spellings.get(groups.get(site, "").casefold()) for site in history.sites]
+        messages = list(inputs.messages)
+        if alone := [site for site in history.sites if site not in groups]:
+            text = (
+                f"No {column!r} is given for {listed(alone, 8)}, so no stock moves there or back."
+            )
+            messages.append(Caution("ungrouped_sites", text))
+        return replace(inputs, site_groups=values, messages=messages)
+    names = [shown(each.name) for table in tables.values() if table for each in table.columns]
+    raise InputError(
+        f"--transfer-within: there is no column {shown(column)} in the records, the stock sheet or "
+        f"the lots; the columns are {listed(dict.fromkeys(names), 40)}"
     )

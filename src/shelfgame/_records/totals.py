@@ -4,11 +4,13 @@ import re
 
 import polars as pl
 
-from shelfgame._io.tables.sheet import TOTAL_WORDS, Sheet
+from shelfgame._io.tables.sheet import TOTAL_WORDS, TOTALS, Sheet
+from shelfgame._records.vocabulary.words import split
 
 # SUM is left alone: it is as likely to be the code of sumatriptan.
-_TOTAL = rf"(?i)^(?:{'|'.join(TOTAL_WORDS - {'sum'})}|(?:grand|sub)[ -]total):?$"
-_SUBTOTAL = r"(?i)(?:sub-?)?total(?: for| of|:)? (.+)|(.+?):? (?:sub-?)?total"
+_WORD = TOTALS.replace("|sum|", "|").replace(" ", "[ -]?")
+_TOTAL = rf"(?i)^(?:{_WORD}) ?:?$"
+_SUBTOTAL = rf"(?i)(?:{_WORD})(?: for| of|:)? (.+)|(.+?):? (?:{_WORD})"
 
 
 def is_total(label: str) -> bool:
@@ -44,7 +46,7 @@ def subtotals(drugs: list[str], rows: pl.DataFrame) -> pl.Series:
 def without_totals(amounts: dict[str, pl.Series]) -> dict[str, pl.Series]:
     """Drop the columns that sum the others. A name is not enough: Colgate Total is a product."""
     words = TOTAL_WORDS | {"all", "overall"}
-    suspects = {name for name in amounts if words & set(re.findall("[a-z]+", name.lower()))}
+    suspects = {name for name in amounts if words & set(split(name))}
     if not suspects:
         return amounts
     table = pl.DataFrame(amounts).fill_null(0)

@@ -4,21 +4,21 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
-from shelfgame._advice.analyze.findings import Question
+from shelfgame._advice.analyze.findings import Choices
 from shelfgame._advice.analyze.orders import find_orders
 from shelfgame._advice.analyze.report import Analysis
 from shelfgame._core import limits
 from shelfgame._core.errors import InputError, shown
 from shelfgame._core.limits import Overflow, Shortage
 from shelfgame._forecast.fits import FITS, Fit
-from shelfgame._io.tables.sheet import Options
+from shelfgame._records.calendar.durations import parse_period
 from shelfgame._records.options import Reading
-from shelfgame._records.periods import parse_period
-from shelfgame._records.read import read_history
-from shelfgame._records.stock import check_terms, read_stock
+from shelfgame._records.read import Files, Needs, read_inputs
+from shelfgame._records.stock.terms import Terms
 
 _RESAMPLES = limits.Range(0, 10_000, whole=True, limit=True)
 _SCALE = limits.Range(0, 1_000_000, limit=True)
+_TERMS = "shortage_cost", "outdate_cost", "old_stock", "pack_size", "max_order"
 
 
 def analyze(
@@ -53,6 +53,12 @@ def analyze(
     stock_sheet: str | None = None,
     progress: Callable[[int, int], None] | None = None,
     where: Mapping[str, object] | None = None,
+    name_column: str | None = None,
+    pack_size_column: str | None = None,
+    returns_column: str | None = None,
+    stockout_column: str | None = None,
+    closing_stock_column: str | None = None,
+    stock_columns: Mapping[str, str] | None = None,
 ) -> Analysis:
     """Turn dispensing records into an order for every drug.
 
@@ -68,28 +74,52 @@ def analyze(
         progress: Called with the number of drugs done, and their total.
         where: Count only the rows with this value, or one of these values, in each column.
     """
-    arguments = dict(locals())
-    options = Reading.among(arguments)
-    fallback = check_terms(arguments, parse_period(period))
-    question = Question(
-        limits.check_word("fit", fit, FITS),
-        None if rival_scale is None else _SCALE.check("rival_scale", rival_scale),
-        {
-            "substitution": limits.SHARE.check("substitution", substitution),
-            "overflow": limits.check_word("overflow", overflow, limits.OVERFLOWS),
-            "shortage": limits.check_word("shortage", shortage, limits.SHORTAGES),
-        },
-        int(_RESAMPLES.check("bootstrap", bootstrap)),
-        int(limits.Range(0, whole=True).check("seed", seed)),
-    )
     own_only = rival_scale is not None
-    options = replace(options, pharmacies=_check_pharmacies(pharmacies, own_only))
-    history = read_history(records, options, 1 if own_only else 2)
-    table = Options(encoding, decimal, stock_sheet, "--stock-sheet")
-    terms = read_stock(stock, history, table, arguments, fallback)
-    if history.counts.shape[-1] == 1:  # every resample would agree, and claim a false firmness
-        question = replace(question, bootstrap=0)
-    return Analysis(find_orders(history, terms, question, progress))
+    fallback = Terms.checked(
+        parse_period(period),
+        shortage_cost=shortage_cost,
+        outdate_cost=outdate_cost,
+        old_stock=old_stock,
+        pack_size=pack_size,
+        max_order=max_order,
+    )
+    choices = Choices(
+        fit=limits.check_word("fit", fit, FITS),
+        rival_scale=None if rival_scale is None else _SCALE.check("rival_scale", rival_scale),
+        substitution=limits.SHARE.check("substitution", substitution),
+        overflow=limits.check_word("overflow", overflow, limits.OVERFLOWS),
+        shortage=limits.check_word("shortage", shortage, limits.SHORTAGES),
+        bootstrap=int(_RESAMPLES.check("bootstrap", bootstrap)),
+        seed=int(limits.Range(0, whole=True).check("seed", seed)),
+    )
+    options = Reading(
+        period=period,
+        pharmacies=_check_pharmacies(pharmacies, own_only),
+        start=start,
+        end=end,
+        where=where,
+        date_column=date_column,
+        pharmacy_column=pharmacy_column,
+        drug_column=drug_column,
+        name_column=name_column,
+        quantity_column=quantity_column,
+        pack_size_column=pack_size_column,
+        returns_column=returns_column,
+        stockout_column=stockout_column,
+        closing_stock_column=closing_stock_column,
+        date_format=date_format,
+        wide=wide,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+        stock_sheet=stock_sheet,
+        stock_columns=stock_columns,
+    )
+    needs = Needs(sites=1 if own_only else 2, terms=_TERMS)
+    inputs = read_inputs(Files(records, stock), options, fallback, needs)
+    if inputs.history.periods == 1:  # every resample would agree, and claim a false firmness
+        choices = replace(choices, bootstrap=0)
+    return Analysis(find_orders(inputs, choices, progress))
 
 
 def _check_pharmacies(pharmacies: Sequence[str] | None, own_only: bool) -> list[str] | None:

@@ -1,34 +1,37 @@
 """What `analyze` was asked, and what it found."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from shelfgame._advice.analyze.firmness import Firmness
 from shelfgame._advice.analyze.plans import Plan
+from shelfgame._core.limits import Overflow, Shortage
 from shelfgame._forecast.fits import Fit
 from shelfgame._forecast.flags import Flag
 from shelfgame._forecast.pair import Coming
+from shelfgame._records.arrays import Floats, Shares
 from shelfgame._records.history import History
-from shelfgame._records.stock import Stock
+from shelfgame._records.read import Inputs
 
 
-@dataclass(frozen=True)
-class Question:
-    """The arguments that are neither about reading nor terms. `rules` are the games'."""
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """The arguments that are neither about reading nor terms."""
 
     fit: Fit
     rival_scale: float | None
-    rules: dict[str, Any]
+    substitution: float
+    overflow: Overflow
+    shortage: Shortage
     bootstrap: int
     seed: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Drug:
     """One drug's orders, and the statistics of its window for each pharmacy.
 
     Attributes:
-        index: Its place in the arrays of the history and of the coming demand.
+        index: Its place in the arrays of the findings and of the coming demand.
         at_stake: The expected cost of the suggested orders, to the pharmacies with records.
         blank: The reason for each result that was past a limit.
     """
@@ -48,11 +51,22 @@ class Drug:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Every drug, most money at stake first. `pharmacies` includes an assumed neighbour."""
+    """Every drug, most money at stake first.
 
-    history: History
-    stock: Stock
-    question: Question
+    Attributes:
+        pharmacies: The two, with an assumed neighbour.
+        counts, known: The history's, by drug, pharmacy with records, and period.
+    """
+
+    inputs: Inputs
+    choices: Choices
     pharmacies: list[str]
+    counts: Floats
+    known: Shares
     coming: Coming
     drugs: list[Drug]
+
+    @property
+    def history(self) -> History:
+        """The history that the orders rest on."""
+        return self.inputs.history

@@ -1,4 +1,4 @@
-"""How firm an order is: shake the demand as far as the history leaves in doubt, and solve again.
+"""How firm an order is: vary the demand as far as the history leaves in doubt, and solve again.
 
 A forecast's level is drawn from a gamma distribution with the forecast's own doubt. A steady
 fit is made again on resampled periods, the same ones for both pharmacies. Every drug gets the
@@ -15,14 +15,16 @@ from shelfgame._advice.analyze.plans import Plan
 from shelfgame._core.demand import Demand, NegativeBinomial, Table
 from shelfgame._core.errors import LimitError
 from shelfgame._forecast import steady
-from shelfgame._forecast.arrays import TINY, Floats
+from shelfgame._forecast.arrays import TINY
 from shelfgame._forecast.fits import Fit
 from shelfgame._game.model import Game
 from shelfgame._game.solver.api import solve
 from shelfgame._game.solver.batch import solve_many
+from shelfgame._records.arrays import Floats, Shares
 
 # About a second's work for 200 draws: masses in a game's tables, or pairs of them.
 _MOST_MASSES, _MOST_PAIRS = 50_000, 1e7
+_MOST_DOUBT = 10  # a level's variance over its square; beyond it, nearly every draw is 0
 _TOO_WIDE = "Demand is too large or too spread out to test the order's firmness quickly."
 
 
@@ -35,7 +37,7 @@ class Firmness:
     high: tuple[int, ...]
 
 
-class Shaker:
+class Bootstrap:
     """The draws of one analysis."""
 
     def __init__(self, fit: Fit, periods: int, count: int, seed: int) -> None:
@@ -44,25 +46,26 @@ class Shaker:
         self._resamples = np.random.default_rng(seed).integers(periods, size=(count, periods))
 
     def firmness(
-        self, plan: Plan, counts: Floats, known: Floats, scales: Floats, doubt: Floats
+        self, plan: Plan, counts: Floats, known: Shares, scales: Floats, doubt: Floats
     ) -> Firmness:
         """Compare the suggested orders with those of each draw, or raise LimitError."""
         game = plan.solution.game
         if plan.unit > 1 or _too_wide(game):
             raise LimitError(_TOO_WIDE)
         if self._fit == "auto":
-            shape = 1 / np.clip(doubt, TINY, 10)
+            shape = 1 / np.clip(doubt, TINY, _MOST_DOUBT)
             factor = (gammaincinv(shape, self._quantiles) / shape)[..., None]
             moments = np.array([[_moments(d) for d in p.demand] for p in game.pharmacies])
             orders = _parametric_orders(game, factor * moments[..., 0], factor * moments[..., 1])
         else:
-            counts, known = (each[:, self._resamples].swapaxes(0, 1) for each in (counts, known))
+            counts = counts[:, self._resamples].swapaxes(0, 1)
+            known = known[:, self._resamples].swapaxes(0, 1)
             orders = self._refitted_orders(game, counts, known, scales[:, None])
         same = (orders == plan.best.equilibrium.orders).mean(axis=0)
         low, high = np.quantile(orders, [0.05, 0.95], axis=0, method="nearest").tolist()
         return Firmness(tuple(same.tolist()), tuple(low), tuple(high))
 
-    def _refitted_orders(self, game: Game, counts: Floats, known: Floats, scales: Floats) -> Floats:
+    def _refitted_orders(self, game: Game, counts: Floats, known: Shares, scales: Floats) -> Floats:
         if self._fit == "empirical":
             pairs = zip(counts * scales, known, strict=True)
             return np.array([_empirical_orders(game, *pair) for pair in pairs])
@@ -86,11 +89,12 @@ def _too_wide(game: Game) -> bool:
             masses += len(demand.probabilities)
         elif demand.mean:
             variance = _moments(demand)[1]
-            masses += 20 * variance**0.5 + 60 * variance / demand.mean
+            body, tail = 20 * variance**0.5, 60 * variance / demand.mean
+            masses += body + tail
     return masses > _MOST_MASSES or (quadratic and masses**2 > _MOST_PAIRS)
 
 
-def _empirical_orders(game: Game, counts: Floats, known: Floats) -> tuple[float, ...]:
+def _empirical_orders(game: Game, counts: Floats, known: Shares) -> tuple[float, ...]:
     pharmacies = [
         replace(pharmacy, demand=(steady.empirical(counts[i], known[i]),) * 2)
         for i, pharmacy in enumerate(game.pharmacies)

@@ -14,7 +14,7 @@ _NO_JOINT = "Demand is too large or too spread out to find the joint optimum qui
 
 
 @dataclass(frozen=True, slots=True)
-class Choice:
+class Appraisal:
     """An equilibrium, and what it means at the counter.
 
     Attributes:
@@ -34,13 +34,13 @@ class Plan:
     Attributes:
         unit: How many of the records' units the solution's game counts as one. The other
             figures are in the records' own.
-        suggested: The index of the choice with the least total cost.
+        suggested: The index of the equilibrium with the least total cost.
         joint: The orders and costs of the joint optimum, unless it is `blank` for a reason.
     """
 
     solution: Solution
     unit: int
-    choices: tuple[Choice, ...]
+    equilibria: tuple[Appraisal, ...]
     suggested: int
     old_stock_expiring: Pair
     orders_ignoring_neighbour: Pair
@@ -48,9 +48,9 @@ class Plan:
     blank: dict[str, str]
 
     @property
-    def best(self) -> Choice:
-        """The suggested choice."""
-        return self.choices[self.suggested]
+    def best(self) -> Appraisal:
+        """The suggested equilibrium."""
+        return self.equilibria[self.suggested]
 
 
 def plan(game: Game, unit: int) -> Plan:
@@ -66,8 +66,8 @@ def plan(game: Game, unit: int) -> Plan:
     if game.shortage != "fifo":
         shelves = ExactCosts(replace(game, shortage="fifo"), work=QUICK_WORK)
     alone = costs.order_alone(0), costs.order_alone(1)
-    choices = tuple(
-        Choice(
+    equilibria = tuple(
+        Appraisal(
             found
             if unit == 1
             else replace(
@@ -88,7 +88,7 @@ def plan(game: Game, unit: int) -> Plan:
     except LimitError:
         joint, blank = None, {"joint_optimum": _NO_JOINT}
     suggested = solution.equilibria.index(solution.cheapest[0])
-    return Plan(solution, unit, choices, suggested, expiring, in_units(alone), joint, blank)
+    return Plan(solution, unit, equilibria, suggested, expiring, in_units(alone), joint, blank)
 
 
 def _old_stock_expiring(shelves: ExactCosts, i: int) -> float:

@@ -65,9 +65,9 @@ class Analysis(Report):
         return {
             "drugs": [data.drug_dict(findings, drug) for drug in findings.drugs],
             "pharmacies": findings.pharmacies,
-            "rival_scale": findings.question.rival_scale,
+            "rival_scale": findings.choices.rival_scale,
             **words.reading_dict(findings.history),
-            "unmatched_stock_rows": findings.stock.unmatched,
+            "unmatched_stock_rows": findings.inputs.stock.unmatched,
             "notes": [*self._basis(), *self._cautions(), *self._notes()],
             "limits": list(LIMITS),
         }
@@ -77,40 +77,39 @@ class Analysis(Report):
         return data.as_frame(self._findings)
 
     def _basis(self) -> list[str]:
-        history, question = self._findings.history, self._findings.question
+        history, choices = self._findings.history, self._findings.choices
         lines = [
             f"{words.window_of(history)} A period is half the usable shelf life, and an order "
             "covers two.",
             words.rows_of(history),
             words.OWN_UNIT,
-            _FITS[question.fit],
-            _SHORTAGES[question.rules["shortage"]],
-            f"Of the customers who find a shelf empty, {100 * question.rules['substitution']:g}% "
+            _FITS[choices.fit],
+            _SHORTAGES[choices.shortage],
+            f"Of the customers who find a shelf empty, {100 * choices.substitution:g}% "
             "try the other pharmacy.",
         ]
-        if question.bootstrap:
+        if choices.bootstrap:
             draws = "levels of demand, drawn within the forecast's doubt"
             lines.append(
-                f"Firmness is the share of {question.bootstrap:,} "
-                f"{draws if question.fit == 'auto' else 'resamples of the history'} (seed "
-                f"{question.seed}) that give the same order, with the range of the middle 90%."
+                f"Firmness is the share of {choices.bootstrap:,} "
+                f"{draws if choices.fit == 'auto' else 'resamples of the history'} (seed "
+                f"{choices.seed}) that give the same order, with the range of the middle 90%."
             )
         return lines
 
     def _cautions(self) -> list[str]:
         findings, lines = self._findings, []
-        if (scale := findings.question.rival_scale) is not None:
+        if (scale := findings.choices.rival_scale) is not None:
             lines.append(
                 f"The neighbour is assumed, not observed: it has {scale:g} times the demand, and "
                 "the same costs, stock, packs and caps."
             )
         if blank := [drug.code for drug in findings.drugs if drug.plan is None]:
             lines.append(f"No order could be worked out for {listed(blank, 8)}; each says why.")
-        lines += words.cautions_of(findings.history) + findings.stock.cautions
-        return lines + words.unmatched_of("Stock sheet", findings.stock.unmatched)
+        return lines + words.cautions_of(findings.inputs)
 
     def _notes(self) -> list[str]:
-        return self._findings.history.account.notes + self._findings.stock.notes
+        return words.notes_of(self._findings.inputs)
 
     def _page(self) -> dict[str, Any]:
         return {
@@ -126,38 +125,43 @@ class Analysis(Report):
     def _tags(self, drug: Drug) -> list[str]:
         """Name each flag, with its pharmacy where there are two."""
         sites, flags = self._findings.history.sites, self._findings.coming.flags[drug.index]
+        if len(sites) == 1:
+            return [words.tag(*flag) for flag in drug.flags]
         places = {flag: f" at {s}" for s, own in zip(sites, flags, strict=True) for flag in own}
-        return [words.tag(*flag) + places.get(flag, "") * (len(sites) > 1) for flag in drug.flags]
+        return [words.tag(*flag) + places.get(flag, "") for flag in drug.flags]
 
     def _chart(self, drug: Drug, i: int) -> Chart:
-        history, coming, at = self._findings.history, self._findings.coming, (drug.index, i)
+        findings, coming, at = self._findings, self._findings.coming, (drug.index, i)
         ahead = np.array([coming.mean[at], coming.low[at], coming.high[at]])
-        return demand_chart(history.counts[at], history.known[at], coming.track[at], ahead)
+        return demand_chart(findings.counts[at], findings.known[at], coming.track[at], ahead)
 
     def _layout(self) -> Layout:
         findings, rows, remarks = self._findings, [], []
         header = ["drug", "pharmacy", "order", "runs out", "forecast", "short", "expire", "cost"]
-        header += ["alone", "jointly"] + ["firmness"] * bool(findings.question.bootstrap)
+        header += ["alone", "jointly"]
+        if findings.choices.bootstrap:
+            header.append("firmness")
         for drug in findings.drugs[:MOST_SHOWN]:
             advice = data.advice_on(drug.plan)
             for i, name in enumerate(findings.pharmacies):
-                cells = [drug.code * (i == 0), name, *_cells(drug, i, bool(advice))]
+                cells = ["" if i else drug.code, name, *_cells(drug, i, bool(advice))]
                 rows.append((cells + ["-"] * len(header))[: len(header)])
-            texts = data.remarks_on(drug) + [f"* {advice}"] * bool(advice)
-            remarks += [f"{drug.code}: {' '.join(texts)}"] * bool(texts)
+            texts = data.remarks_on(drug)
+            if advice:
+                texts.append(f"* {advice}")
+            if texts:
+                remarks.append(f"{drug.code}: {' '.join(texts)}")
         below = [
             "forecast, short, expire: expected units in the two periods, old stock included. "
             "alone: the cost if it ignores its neighbour. jointly: its cost if both order for "
-            "the least total.",
-            *[f"The first {MOST_SHOWN} of {len(findings.drugs):,} drugs are shown; -o writes all."]
-            * (len(findings.drugs) > MOST_SHOWN),
-            "",
-            *remarks,
-            *[""] * bool(remarks),
-            *LIMITS,
+            "the least total."
         ]
+        if (drugs := len(findings.drugs)) > MOST_SHOWN:
+            below.append(f"The first {MOST_SHOWN} of {drugs:,} drugs are shown; -o writes all.")
+        if remarks:
+            below += ["", *remarks]
         above = words.wrapped([*self._basis(), *self._cautions()])
-        return Layout(above, header, rows, words.wrapped(below), left=(0, 1))
+        return Layout(above, header, rows, words.wrapped([*below, "", *LIMITS]), left=(0, 1))
 
 
 def _cells(drug: Drug, i: int, starred: bool) -> list[str]:
@@ -172,8 +176,13 @@ def _cells(drug: Drug, i: int, starred: bool) -> list[str]:
         best.costs_ignoring_neighbour[i],
         plan.joint[1][i] if plan.joint else None,
     )
-    order, chance = f"{outcome.orders[i]}" + "*" * starred, percent(best.chance_of_running_out[i])
-    return [order, chance, *map(amount, figures), _firmness(drug, i)]
+    order = f"{outcome.orders[i]}*" if starred else f"{outcome.orders[i]}"
+    return [
+        order,
+        percent(best.chance_of_running_out[i]),
+        *map(amount, figures),
+        _firmness(drug, i),
+    ]
 
 
 def _firmness(drug: Drug, i: int) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from shelfgame._advice.analyze.findings import Drug, Findings
+from shelfgame._advice.analyze.firmness import Firmness
 from shelfgame._advice.analyze.plans import Plan
 from shelfgame._io.layout import numbers
 
@@ -44,7 +45,7 @@ _COLUMNS = {
 
 def advice_on(plan: Plan | None) -> str | None:
     """Say what to do about several equilibria."""
-    if plan is None or len(plan.choices) == 1:
+    if plan is None or len(plan.equilibria) == 1:
         return None
     solution = plan.solution
     wishes = "; ".join(
@@ -52,9 +53,9 @@ def advice_on(plan: Plan | None) -> str | None:
         for pharmacy, best in zip(solution.game.pharmacies, solution.preferred, strict=True)
     )
     return (
-        f"{len(plan.choices):,} pairs of orders fit each other ({wishes}). Agree on one with the "
-        f"neighbour: {numbers(plan.best.equilibrium.orders)} costs least in total. If you cannot "
-        "agree, your larger order is the safer one for patients."
+        f"{len(plan.equilibria):,} pairs of orders fit each other ({wishes}). Agree on one with "
+        f"the neighbour: {numbers(plan.best.equilibrium.orders)} costs least in total. If you "
+        "cannot agree, your larger order is the safer one for patients."
     )
 
 
@@ -69,7 +70,7 @@ def drug_dict(findings: Findings, drug: Drug) -> dict[str, Any]:
     return {
         "drug": drug.code,
         "name": drug.name,
-        "periods": history.counts.shape[-1],
+        "periods": history.periods,
         "mean_demand": drug.mean,
         "variance": drug.variance,
         "dispersion_p_value": drug.dispersion_p_value,
@@ -84,8 +85,8 @@ def drug_dict(findings: Findings, drug: Drug) -> dict[str, Any]:
         **(_plan_dict(drug.plan) if drug.plan else _NO_PLAN | {"equilibria": []}),
         "firmness": drug.firmness and {k: list(v) for k, v in asdict(drug.firmness).items()},
         "blank": drug.blank,
-        "history": history.counts[d].tolist(),
-        "known": history.known[d].astype(float).round(6).tolist(),
+        "history": findings.counts[d].tolist(),
+        "known": findings.known[d].astype(float).round(6).tolist(),
     }
 
 
@@ -104,12 +105,12 @@ def _plan_dict(plan: Plan) -> dict[str, Any]:
         "game": game.to_dict(),
         "unit": plan.unit,
         "equilibria": [
-            choice.equilibrium.to_dict()
+            each.equilibrium.to_dict()
             | {
-                "chance_of_running_out": list(choice.chance_of_running_out),
-                "costs_ignoring_neighbour": list(choice.costs_ignoring_neighbour),
+                "chance_of_running_out": list(each.chance_of_running_out),
+                "costs_ignoring_neighbour": list(each.costs_ignoring_neighbour),
             }
-            for choice in plan.choices
+            for each in plan.equilibria
         ],
         "suggested": plan.suggested,
         "advice": advice_on(plan),
@@ -122,32 +123,50 @@ def _plan_dict(plan: Plan) -> dict[str, Any]:
 def as_frame(findings: Findings) -> pl.DataFrame:
     """Return one row for each drug, equilibrium and pharmacy."""
     rows = [row for drug in findings.drugs for row in _rows(findings, drug)]
-    return pl.DataFrame(rows, schema=_COLUMNS, orient="row")
+    return pl.DataFrame({name: [row.get(name) for row in rows] for name in _COLUMNS}, _COLUMNS)
 
 
-def _rows(findings: Findings, drug: Drug) -> Iterator[tuple[object, ...]]:
-    history, plan, firm = findings.history, drug.plan, drug.firmness
-    notes = " ".join([*remarks_on(drug), advice_on(plan) or ""]).strip() or None
-    same = history.counts.shape[-1], str(history.period), findings.question.rules["shortage"], notes
-    if plan is None:
+def _rows(findings: Findings, drug: Drug) -> Iterator[dict[str, object]]:
+    plan = drug.plan
+    same = {
+        "drug": drug.code,
+        "name": drug.name,
+        "suggested": True,
+        "periods": findings.history.periods,
+        "period": str(findings.history.period),
+        "shortage": findings.choices.shortage,
+        "notes": " ".join([*remarks_on(drug), advice_on(plan) or ""]).strip() or None,
+    }
+    for n in range(len(plan.equilibria) if plan else 1):
         for i, name in enumerate(findings.pharmacies):
-            yield (
-                drug.code, drug.name, name, None, None, None, True, *[None] * 13,
-                drug.mean[i], drug.variance[i], None, *same, None,
-            )  # fmt: skip
-        return
-    for n, choice in enumerate(plan.choices):
-        outcome, suggested = choice.equilibrium, n == plan.suggested
-        for i, pharmacy in enumerate(plan.solution.game.pharmacies):
-            yield (
-                drug.code, drug.name, pharmacy.name, outcome.orders[i],
-                n + 1, len(plan.choices), suggested,
-                choice.chance_of_running_out[i], outcome.shortages[i], outcome.outdates[i],
-                pharmacy.old_stock * plan.unit, plan.old_stock_expiring[i], outcome.costs[i],
-                plan.orders_ignoring_neighbour[i], choice.costs_ignoring_neighbour[i],
-                *((plan.joint[0][i], plan.joint[1][i]) if plan.joint else [None] * 2),
-                *((firm.same_order[i], firm.low[i], firm.high[i]) if firm and suggested
-                  else [None] * 3),
-                drug.mean[i], drug.variance[i], pharmacy.demand[0].kind,
-                *same, pharmacy.demand[0].mean * plan.unit,
-            )  # fmt: skip
+            own = {"pharmacy": name, "mean_demand": drug.mean[i], "variance": drug.variance[i]}
+            yield {**same, **own, **(_figures(plan, drug.firmness, n, i) if plan else {})}
+
+
+def _figures(plan: Plan, firmness: Firmness | None, n: int, i: int) -> dict[str, object]:
+    """Return the figures of pharmacy `i` in equilibrium `n`."""
+    appraisal, pharmacy = plan.equilibria[n], plan.solution.game.pharmacies[i]
+    equilibrium = appraisal.equilibrium
+    figures: dict[str, object] = {
+        "order": equilibrium.orders[i],
+        "equilibrium": n + 1,
+        "equilibria": len(plan.equilibria),
+        "suggested": n == plan.suggested,
+        "chance_of_running_out": appraisal.chance_of_running_out[i],
+        "shortages": equilibrium.shortages[i],
+        "outdates": equilibrium.outdates[i],
+        "old_stock": pharmacy.old_stock * plan.unit,
+        "old_stock_expiring": plan.old_stock_expiring[i],
+        "cost": equilibrium.costs[i],
+        "order_ignoring_neighbour": plan.orders_ignoring_neighbour[i],
+        "cost_ignoring_neighbour": appraisal.costs_ignoring_neighbour[i],
+        "fit": pharmacy.demand[0].kind,
+        "forecast": pharmacy.demand[0].mean * plan.unit,
+    }
+    if plan.joint:
+        orders, costs = plan.joint
+        figures |= {"joint_order": orders[i], "joint_cost": costs[i]}
+    if firmness and n == plan.suggested:
+        figures["same_order_share"] = firmness.same_order[i]
+        figures |= {"order_low": firmness.low[i], "order_high": firmness.high[i]}
+    return figures

@@ -1,23 +1,17 @@
 """`restock` and `replay`: the steps from records to regular orders, in order."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from datetime import date
-from typing import Any
 
 from shelfgame._advice.restock.replay import replay_history
 from shelfgame._advice.restock.replay_report import Replay
 from shelfgame._advice.restock.report import Restocking
 from shelfgame._advice.restock.today import find_restock
 from shelfgame._core import limits
-from shelfgame._core.errors import InputError
-from shelfgame._io.tables.sheet import Options
-from shelfgame._records.history import History
-from shelfgame._records.lots import read_lots
-from shelfgame._records.options import Reading
-from shelfgame._records.periods import parse_period
-from shelfgame._records.read import read_history
-from shelfgame._records.stock import Stock, check_terms, read_stock
+from shelfgame._records.calendar.durations import parse_period
+from shelfgame._records.options import Reading, site_names
+from shelfgame._records.read import Files, Needs, read_inputs
+from shelfgame._records.stock.terms import Terms
 
 _MULTIPLE = limits.Range(0, 10_000, limit=True)
 
@@ -53,6 +47,14 @@ def restock(
     lots_sheet: str | None = None,
     lots_date_format: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    name_column: str | None = None,
+    pack_size_column: str | None = None,
+    returns_column: str | None = None,
+    stockout_column: str | None = None,
+    closing_stock_column: str | None = None,
+    stock_columns: Mapping[str, str] | None = None,
+    lots_columns: Mapping[str, str] | None = None,
+    lots_where: Mapping[str, object] | None = None,
 ) -> Restocking:
     """Say what to order now, for every drug at every site in the records.
 
@@ -69,14 +71,46 @@ def restock(
         pharmacies: Only these sites.
         progress: Called with the number of shelves done, and their total.
     """
-    history, terms = _read(dict(locals()))
-    found = terms.lots
-    if lots is not None:
-        table = Options(encoding, decimal, lots_sheet, "--lots-sheet")
-        found = read_lots(lots, history, table, lots_date_format)
-        if terms.lots:
-            found.cautions.append("The stock sheet's stock is not counted, as lots are given.")
-    return Restocking(find_restock(history, terms, found, progress))
+    options = Reading(
+        period=period,
+        pharmacies=site_names(pharmacies),
+        start=start,
+        end=end,
+        where=where,
+        date_column=date_column,
+        pharmacy_column=pharmacy_column,
+        drug_column=drug_column,
+        name_column=name_column,
+        quantity_column=quantity_column,
+        pack_size_column=pack_size_column,
+        returns_column=returns_column,
+        stockout_column=stockout_column,
+        closing_stock_column=closing_stock_column,
+        date_format=date_format,
+        wide=wide,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+        stock_sheet=stock_sheet,
+        stock_columns=stock_columns,
+        lots_sheet=lots_sheet,
+        lots_date_format=lots_date_format,
+        lots_columns=lots_columns,
+        lots_where=lots_where,
+    )
+    fallback = Terms.checked(
+        parse_period(period),
+        shelf_life=shelf_life,
+        lead_time=lead_time,
+        shortage_cost=shortage_cost,
+        service=service,
+        outdate_cost=outdate_cost,
+        holding_cost=holding_cost,
+        pack_size=pack_size,
+        max_order=max_order,
+    )
+    inputs = read_inputs(Files(records, stock, lots), options, fallback, Needs(stock_on_hand=True))
+    return Restocking(find_restock(inputs, progress))
 
 
 def replay(
@@ -109,6 +143,12 @@ def replay(
     sheet: str | None = None,
     stock_sheet: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    name_column: str | None = None,
+    pack_size_column: str | None = None,
+    returns_column: str | None = None,
+    stockout_column: str | None = None,
+    closing_stock_column: str | None = None,
+    stock_columns: Mapping[str, str] | None = None,
 ) -> Replay:
     """Run `restock`'s rule through the history, from empty shelves, seeing only the past.
 
@@ -122,21 +162,39 @@ def replay(
     """
     warm_up = int(limits.COUNT.check("warm_up", warm_up))
     multiple = None if multiple is None else _MULTIPLE.check("multiple", multiple)
-    history, terms = _read(dict(locals()))
-    return Replay(replay_history(history, terms, warm_up, multiple, progress))
-
-
-def _read(arguments: dict[str, Any]) -> tuple[History, Stock]:
-    """Read the records and the terms that a command's arguments name."""
-    options = Reading.among(arguments)
-    fallback = {"lead_time": 0, "holding_cost": 0.0, "pack_size": 1}
-    fallback |= check_terms(arguments, parse_period(options.period))
-    if "service" in fallback and "shortage_cost" in fallback:
-        raise InputError("give either --shortage-cost or --service")
-    if (names := options.pharmacies) is not None:
-        names = [names] if isinstance(names, str) else list(dict.fromkeys(map(str, names)))
-        options = replace(options, pharmacies=names or None)
-    history = read_history(arguments["records"], options, None)
-    table = Options(options.encoding, options.decimal, arguments["stock_sheet"], "--stock-sheet")
-    dates = arguments.get("lots_date_format")
-    return history, read_stock(arguments["stock"], history, table, arguments, fallback, dates)
+    options = Reading(
+        period=period,
+        pharmacies=site_names(pharmacies),
+        start=start,
+        end=end,
+        where=where,
+        date_column=date_column,
+        pharmacy_column=pharmacy_column,
+        drug_column=drug_column,
+        name_column=name_column,
+        quantity_column=quantity_column,
+        pack_size_column=pack_size_column,
+        returns_column=returns_column,
+        stockout_column=stockout_column,
+        closing_stock_column=closing_stock_column,
+        date_format=date_format,
+        wide=wide,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+        stock_sheet=stock_sheet,
+        stock_columns=stock_columns,
+    )
+    fallback = Terms.checked(
+        parse_period(period),
+        shelf_life=shelf_life,
+        lead_time=lead_time,
+        shortage_cost=shortage_cost,
+        service=service,
+        outdate_cost=outdate_cost,
+        holding_cost=holding_cost,
+        pack_size=pack_size,
+        max_order=max_order,
+    )
+    inputs = read_inputs(Files(records, stock), options, fallback, Needs())
+    return Replay(replay_history(inputs, warm_up, multiple, progress))

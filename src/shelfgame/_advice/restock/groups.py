@@ -1,5 +1,6 @@
 """The series of a history that get orders, in groups that share a shelf life and a lead time."""
 
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from shelfgame._advice.restock.shelves import Group, Terms
 from shelfgame._core.errors import InputError
 from shelfgame._forecast.arrays import Floats
+from shelfgame._records.calendar.durations import Period
 from shelfgame._records.history import History
-from shelfgame._records.stock import Stock
+from shelfgame._records.stock import terms as given
+from shelfgame._records.stock.sheet import StockSheet
 
 _MOST_CELLS = 500_000  # series times periods ahead, in one group
 _DEFAULTS = {"max_order": np.inf}
@@ -18,9 +21,11 @@ class Series(NamedTuple):
     """Pairs of a drug and a site, as indices, with their terms.
 
     Attributes:
+        row: Each one's row in the history.
         blank: Why a series, by its number, gets no order. It is then in no group.
     """
 
+    row: Floats
     drug: Floats
     site: Floats
     terms: list[dict[str, Any]]
@@ -34,17 +39,19 @@ class Series(NamedTuple):
 
     def rows(self, array: Floats) -> Floats:
         """Return a history's array with a row for each series."""
-        return np.asarray(array[self.drug, self.site])
+        return np.asarray(array[self.row])
 
 
-def series_of(history: History, stock: Stock, chosen: Floats) -> Series:
-    """Return the series that are `chosen`, by drug and site, or else all. One must have terms."""
-    drug, site = np.nonzero(chosen if chosen.any() else ~chosen)
-    pairs = zip(drug.tolist(), site.tolist(), strict=True)
-    terms = [stock.terms(history.drugs[d], history.sites[s]) for d, s in pairs]
+def series_of(history: History, stock: StockSheet, chosen: Floats) -> Series:
+    """Return the series that are `chosen`, or else all. One must have terms."""
+    index = np.flatnonzero(chosen if chosen.any() else ~chosen)
+    drug, site = history.drug[index], history.site[index]
+    names = [(history.drugs[d], history.sites[s]) for d, s in zip(drug, site, strict=True)]
+    rounded = cache(partial(_in_whole_periods, period=history.period))
+    terms = [rounded(stock.terms(*pair)) for pair in names]
     blank, members = {}, dict[tuple[int, int], list[int]]()
     for n, own in enumerate(terms):
-        if lack := _lack_of(own, history):
+        if lack := stock.fault(*names[n]) or _lack_of(own, history):
             blank[n] = lack
         else:
             members.setdefault((own["shelf_life"], own["lead_time"]), []).append(n)
@@ -59,8 +66,23 @@ def series_of(history: History, stock: Stock, chosen: Floats) -> Series:
             columns = ([_number(terms[n], name) for n in some] for name in Terms._fields)
             groups.append(Group(np.array(some), life, lead, Terms(*map(np.array, columns))))
     return Series(
-        drug, site, terms, groups, {n: f"There is no order: {r}." for n, r in blank.items()}
+        index, drug, site, terms, groups, {n: f"There is no order: {r}." for n, r in blank.items()}
     )
+
+
+def _in_whole_periods(terms: given.Terms, period: Period) -> dict[str, Any]:
+    """Return the terms that have a value, with a life rounded down and a wait rounded up."""
+    values = {
+        "lead_time": terms.lead_time.whole_periods(period, up=True),
+        "holding_cost": terms.holding_cost,
+        "pack_size": terms.pack_size,
+        "shelf_life": terms.shelf_life and terms.shelf_life.whole_periods(period, up=False),
+        "shortage_cost": terms.shortage_cost,
+        "service": terms.service,
+        "outdate_cost": terms.outdate_cost,
+        "max_order": terms.max_order,
+    }
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _number(terms: dict[str, Any], name: str) -> float:

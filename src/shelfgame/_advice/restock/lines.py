@@ -11,7 +11,7 @@ from shelfgame._core.errors import counted
 from shelfgame._forecast.flags import Flag
 
 _PROBABLE = 0.25  # of a lot, or else one unit, expected to expire
-_TO_CHECK = {"capped", "quiet", "not_reported"}
+_TO_CHECK = {"capped", "quiet", "not_reported", "bad_row"}
 _LATELY = 6  # periods since the last sale
 _WORRYING = 0.25  # chance of running out before the order arrives
 

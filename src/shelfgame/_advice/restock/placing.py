@@ -6,7 +6,7 @@ import numpy as np
 
 from shelfgame._advice.restock.shelves import Group, Shelves
 from shelfgame._forecast.arrays import Floats
-from shelfgame._records.lots import Lot
+from shelfgame._records.stock.lot_rows import Lot
 
 
 class Placed:

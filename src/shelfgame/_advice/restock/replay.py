@@ -16,7 +16,7 @@ from shelfgame._core.errors import InputError, LimitError, counted
 from shelfgame._forecast.arrays import TINY, Floats
 from shelfgame._forecast.follow import Follower
 from shelfgame._records.history import History
-from shelfgame._records.stock import Stock
+from shelfgame._records.read import Inputs
 
 RECENT = 3  # known periods in the rule of thumb's average
 _MULTIPLES = 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 10, 12
@@ -42,8 +42,7 @@ class Replayed:
         multiple: The rule of thumb's k, which is the best in hindsight unless it was `given`.
     """
 
-    history: History
-    stock: Stock
+    inputs: Inputs
     series: Series
     warm_up: int
     demand: Floats
@@ -53,27 +52,31 @@ class Replayed:
     multiple: float
     given: bool
 
+    @property
+    def history(self) -> History:
+        """The history that was replayed."""
+        return self.inputs.history
+
     def costs(self, run: Run) -> Floats | None:
         """Return a run's cost by period and series."""
         return None if self.prices is None else np.einsum("kn,kpn->pn", self.prices, run[1:])
 
 
 def replay_history(
-    history: History,
-    stock: Stock,
+    inputs: Inputs,
     warm_up: int,
     multiple: float | None,
     progress: Callable[[int, int], None] | None,
 ) -> Replayed:
     """Order in every period after the warm-up, from empty shelves."""
-    periods = history.counts.shape[-1]
+    history, periods = inputs.history, inputs.history.periods
     if warm_up >= periods:
         raise InputError(
             f"the window has {counted(periods, 'period')}, so a warm-up of {warm_up} leaves none "
             "to replay" + f"; give --warm-up {periods // 2}" * (periods > 1)
         )
     use = _Use(history, warm_up)
-    series = series_of(history, stock, use.sold)
+    series = series_of(history, inputs.stock, use.sold)
     demand, counts, recent = use.of(series)
     days, rule = history.period.days, Rule(history.period.days)
     multiples = np.array([multiple] if multiple is not None else _multiples(series))
@@ -102,9 +105,7 @@ def replay_history(
     best = multiples[_best(totals, _totals(Run(*ours), prices), prices is not None)]
     thumb = _thumb(series, best, demand, counts, recent)
     runs = demand * counts, Run(*ours), thumb
-    return Replayed(
-        history, stock, series, warm_up, *runs, prices, float(best), multiple is not None
-    )
+    return Replayed(inputs, series, warm_up, *runs, prices, float(best), multiple is not None)
 
 
 class _Use:

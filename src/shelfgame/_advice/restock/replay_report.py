@@ -59,7 +59,7 @@ class Replay(Report):
             "periods": [found.history.label(found.warm_up + t) for t in range(len(found.demand))],
             "warm_up": found.warm_up,
             **words.reading_dict(found.history),
-            "unmatched_stock_rows": list(found.stock.unmatched),
+            "unmatched_stock_rows": list(found.inputs.stock.unmatched),
             "notes": [*self._basis(), *self._cautions(), *self._notes()],
             "limits": list(shelves.LIMITS),
         }
@@ -161,10 +161,10 @@ class Replay(Report):
 
     def _cautions(self) -> list[str]:
         found = self._found
-        return shelves.cautions_of(found.history, found.stock, found.series)
+        return shelves.cautions_of(found.inputs, found.series)
 
     def _notes(self) -> list[str]:
-        return self._found.history.account.notes + self._found.stock.notes
+        return words.notes_of(self._found.inputs)
 
     def _page(self) -> dict[str, Any]:
         found, measure = self._found, "short" if self._found.prices is None else "cost"

@@ -1,5 +1,6 @@
 """The result of `restock`."""
 
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +18,8 @@ from shelfgame._core.errors import counted
 from shelfgame._forecast.counts import quantile
 from shelfgame._forecast.pair import BAND
 from shelfgame._io.layout import Layout
-from shelfgame._records.durations import start_to_end_on
+from shelfgame._records.calendar.durations import add_months
+from shelfgame._records.history import History
 
 _MOST_EXPLAINED, _MOST_LOTS = 4000, 200  # on a page
 _COLUMNS = {
@@ -48,7 +50,7 @@ class Restocking(Report):
         self._found = found
 
     def __repr__(self) -> str:
-        drugs, sites = self._found.history.counts.shape[:2]
+        drugs, sites = len(self._found.history.drugs), len(self._found.history.sites)
         return f"<Restocking of {counted(drugs, 'drug')} at {counted(sites, 'site')}>"
 
     def to_dict(self) -> dict[str, Any]:
@@ -59,9 +61,9 @@ class Restocking(Report):
             "pharmacies": list(found.history.sites),
             "now": self._now,
             **words.reading_dict(found.history),
-            "lots_given": found.lots is not None,
-            "unmatched_lots": list(found.lots.unmatched) if found.lots else [],
-            "unmatched_stock_rows": list(found.stock.unmatched),
+            "lots_given": found.inputs.lots is not None,
+            "unmatched_lots": list(found.inputs.lots.unmatched) if found.inputs.lots else [],
+            "unmatched_stock_rows": list(found.inputs.stock.unmatched),
             "notes": [*self._basis(), *self._cautions(), *self._notes()],
             "limits": list(shelves.LIMITS),
         }
@@ -69,7 +71,7 @@ class Restocking(Report):
     def to_frame(self) -> pl.DataFrame:
         """Return a Polars frame with one row for each pharmacy and drug."""
         labels, number = shelves.every_pair(self._found.history, self._found.series)
-        empty = ["The shelf is taken to be empty."] * (self._found.lots is None)
+        empty = ["The shelf is taken to be empty."] * (self._found.inputs.lots is None)
         rows = [
             (
                 *(getattr(line, name) for name in _COLUMNS),
@@ -101,25 +103,21 @@ class Restocking(Report):
         return [now, *shelves.basis_of(self._found.history, self._found.series)]
 
     def _cautions(self) -> list[str]:
-        found, lines = self._found, [_EMPTY]
-        if found.lots is not None:
-            lines = found.lots.cautions + words.unmatched_of("Lots", found.lots.unmatched)
-            if found.lots is found.stock.lots:  # its rows are reported as the stock sheet's
-                lines = list(found.lots.cautions)
-        if last := found.history.account.last_day:
+        found, history = self._found, self._found.history
+        lines = [_EMPTY] if found.inputs.lots is None else []
+        lines += shelves.cautions_of(found.inputs, found.series)
+        if history.account.rows.get("unfinished_period"):
             lines.append(
-                f"The records run to {last}, but only whole periods count, so these orders are "
-                f"for {self._now}, and the stock is taken to be that day's. To order for the day "
-                f"after the last record, give --from {start_to_end_on(found.history, last)}."
+                f"The records run to {history.today - timedelta(1)}, but only whole periods count, "
+                f"so these orders are for {self._now}, and the stock is taken to be that day's. To "
+                f"order for the day after the last record, give --from {_start_for_today(history)}."
             )
         if expired := sum(lot.state == "expired" for _, lot in self._at_risk):
             lines.append(f"Expired, and not counted: {counted(expired, 'lot')}.")
-        return lines + shelves.cautions_of(found.history, found.stock, found.series)
+        return lines
 
     def _notes(self) -> list[str]:
-        found = self._found
-        lots = found.lots.notes if found.lots else []
-        return [*found.history.account.notes, *found.stock.notes, *lots]
+        return words.notes_of(self._found.inputs)
 
     def _page(self) -> dict[str, Any]:
         found, lines = self._found, self._lines
@@ -133,7 +131,7 @@ class Restocking(Report):
         ahead = np.array([mean, *(quantile(level, mean, variance) for level in BAND)])
 
         def chart(n: int) -> Chart:
-            at = found.series.drug[n], found.series.site[n]
+            at = found.series.row[n]
             past = found.history.counts[at], found.history.known[at], found.forecast.track[n]
             return demand_chart(*past, ahead[:, [n]])
 
@@ -145,7 +143,7 @@ class Restocking(Report):
             "unexplained": len(lines) - len(explained),
             "at_risk": self._at_risk[:_MOST_LOTS],
             "lots_at_risk": len(self._at_risk),
-            "lots_given": found.lots is not None,
+            "lots_given": found.inputs.lots is not None,
             "chart": chart,
             "limits": shelves.LIMITS,
         }
@@ -153,7 +151,9 @@ class Restocking(Report):
     def _layout(self) -> Layout:
         several = len(self._found.history.sites) > 1
         ordered = sorted((line for line in self._lines if line.order), key=lambda x: x.pharmacy)
-        shown = ordered[:MOST_SHOWN]
+        stocked = [x for x in self._lines if x.order == 0 and (x.on_shelf or x.on_its_way)]
+        listed = ordered + sorted(stocked, key=lambda line: line.pharmacy)
+        shown = listed[:MOST_SHOWN]
         header = ["pharmacy"] * several + ["drug", "order", "on shelf", "on its way", "demand"]
         rows = [
             [line.pharmacy] * several
@@ -162,14 +162,14 @@ class Restocking(Report):
             + [percent(line.chance_of_running_out), line.method or ""]
             for line in shown
         ]
-        above = [f"Order on {self._now}:" if rows else f"Nothing is ordered on {self._now}."]
+        above = [f"Order on {self._now}:" if ordered else f"Nothing is ordered on {self._now}."]
         below = [
-            *[f"The first {MOST_SHOWN} of {len(ordered):,} orders are shown; -o writes all."]
-            * (len(ordered) > MOST_SHOWN),
+            *[f"The first {MOST_SHOWN} of {len(listed):,} shelves are shown; -o writes all."]
+            * (len(listed) > MOST_SHOWN),
             "demand: expected until the delivery after this order's. runs out: the chance of that "
             "between the two deliveries. -o orders.html says why, for every drug.",
             "",
-            *self._remarks(shown, several),
+            *self._remarks(ordered[:MOST_SHOWN], several),
             *self._basis(),
         ]
         above = words.wrapped([*self._cautions(), *[""] * bool(self._cautions()), *above])
@@ -183,7 +183,7 @@ class Restocking(Report):
         remarks = []
         for line in shown:
             texts = [text for _, text in line.flags]
-            if line.urgent and self._found.lots is not None:
+            if line.urgent and self._found.inputs.lots is not None:
                 chance = percent(line.chance_before_arrival)
                 texts.insert(0, f"It may run out before the order arrives ({chance}).")
             remarks += [f"{label(line)}: {' '.join(texts)}"] * bool(texts)
@@ -205,3 +205,13 @@ class Restocking(Report):
         if (more := len(self._at_risk) - 10) > 0:
             remarks.append(f"{more:,} more lots are at risk.")
         return remarks + [""] * bool(remarks)
+
+
+def _start_for_today(history: History) -> str:
+    """Name the first day of a window, as long as the history's, whose periods end yesterday."""
+    today, first, now = np.datetime64(history.today), history.edges[0], history.edges[-1]
+    if not history.period.months:
+        return history.calendar.value(first + (today - now))
+    months = int((now.astype("M8[M]") - first.astype("M8[M]")).astype(int))
+    starts = (add_months(today, -n) for n in range(months, -1, -history.period.length))
+    return str(next((day for day in starts if str(day)[-2:] == str(today)[-2:]), today))

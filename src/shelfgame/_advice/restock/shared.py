@@ -8,7 +8,7 @@ from shelfgame._advice.restock.groups import Series
 from shelfgame._core.errors import counted, listed
 from shelfgame._forecast.arrays import Floats
 from shelfgame._records.history import History
-from shelfgame._records.stock import Stock
+from shelfgame._records.read import Inputs
 
 LIMITS = (
     "Sales understate demand wherever a shelf was empty unrecorded.",
@@ -33,7 +33,7 @@ def label_frame(history: History, drug: Floats, site: Floats) -> pl.DataFrame:
 def every_pair(history: History, series: Series) -> tuple[pl.DataFrame, pl.Series]:
     """Return the labels of every drug at every site, and its series' number if it has one."""
     site, drug = np.indices((len(history.sites), len(history.drugs))).reshape(2, -1)
-    number = np.full(history.counts.shape[:2], -1)
+    number = np.full((len(history.drugs), len(history.sites)), -1)
     number[series.drug, series.site] = np.arange(len(series.drug))
     return label_frame(history, drug, site), pl.Series(number[drug, site]).replace(-1, None)
 
@@ -51,11 +51,10 @@ def basis_of(history: History, series: Series) -> list[str]:
     return lines
 
 
-def cautions_of(history: History, stock: Stock, series: Series) -> list[str]:
-    """Return what was left out, of the records, the stock sheet and the orders."""
+def cautions_of(inputs: Inputs, series: Series) -> list[str]:
+    """Return what was left out, of the files and of the orders."""
     drugs: dict[str, dict[str, None]] = {}
     for n, reason in series.blank.items():
-        drugs.setdefault(reason, {})[history.drugs[series.drug[n]]] = None
+        drugs.setdefault(reason, {})[inputs.history.drugs[series.drug[n]]] = None
     blanks = [f"{counted(len(c), 'drug')} ({listed(c, 8)}): {why}" for why, c in drugs.items()]
-    unmatched = words.unmatched_of("Stock sheet", stock.unmatched)
-    return [*blanks, *words.cautions_of(history), *unmatched]
+    return [*words.cautions_of(inputs), *blanks]

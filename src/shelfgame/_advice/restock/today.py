@@ -15,10 +15,9 @@ from shelfgame._forecast.counts import left_over
 from shelfgame._forecast.flags import Flag, flags_of, reasons_of
 from shelfgame._forecast.follow import Forecast, forecast
 from shelfgame._forecast.outlook import Outlook
-from shelfgame._records.durations import edges_ahead
 from shelfgame._records.history import History
-from shelfgame._records.lots import Lot, Lots
-from shelfgame._records.stock import Stock
+from shelfgame._records.read import Inputs
+from shelfgame._records.stock.lot_rows import Lot
 
 _LONGEST_DAYS = 3 * 365  # a lot that keeps longer than this, and than an order, never expires
 
@@ -59,11 +58,9 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Restocked:
-    """The orders of every series that has sales or lots. `lots` is None if none were given."""
+    """The orders of every series that has sales or lots."""
 
-    history: History
-    stock: Stock
-    lots: Lots | None
+    inputs: Inputs
     series: Series
     forecast: Forecast
     figures: Figures
@@ -72,24 +69,26 @@ class Restocked:
     reasons: list[str]
     stale: Floats
 
+    @property
+    def history(self) -> History:
+        """The history that the orders rest on."""
+        return self.inputs.history
 
-def find_restock(
-    history: History, stock: Stock, lots: Lots | None, progress: Callable[[int, int], None] | None
-) -> Restocked:
+
+def find_restock(inputs: Inputs, progress: Callable[[int, int], None] | None) -> Restocked:
     """Forecast every series, and apply the rule to its shelf."""
-    drugs, sites = ({name: n for n, name in enumerate(x)} for x in (history.drugs, history.sites))
-    chosen, owned = np.asarray(history.counts.any(-1)), dict[tuple[int, int], list[Lot]]()
-    for lot in lots.lots if lots else []:
-        owned.setdefault(pair := (drugs[lot.drug], sites[lot.site]), []).append(lot)
-        chosen[pair] = True
-    series = series_of(history, stock, chosen)
-    pairs = zip(series.drug.tolist(), series.site.tolist(), strict=True)
-    lots_of = [owned.get(pair, []) for pair in pairs]
+    history = inputs.history
+    chosen, owned = np.asarray(history.counts.any(-1)), dict[int, list[Lot]]()
+    for lot in inputs.lots.lots if inputs.lots else []:
+        owned.setdefault(history.series[lot.drug, lot.site], []).append(lot)
+    chosen[list(owned)] = True
+    series = series_of(history, inputs.stock, chosen)
+    lots_of = [owned.get(row, []) for row in series.row.tolist()]
 
     days, rule = history.period.days, Rule(history.period.days)
     counts, known = series.rows(history.counts), series.rows(history.known)
     found = forecast(counts, known, days, series.reach)
-    edges = edges_ahead(history, max(series.reach, round(_LONGEST_DAYS / days)))
+    edges = history.edges_ahead(max(series.reach, round(_LONGEST_DAYS / days)))
     figures, done = np.full((len(Figures._fields), len(counts)), np.nan), 0
     fates: dict[int, list[LotFate]] = {}
     for group in series.groups:
@@ -105,12 +104,10 @@ def find_restock(
     for n in np.flatnonzero(stale):
         text = f"Nothing is known of the last {found.outlook.sales.unknown[n]:.0f} periods"
         flags[n] = [("not_reported", f"{text}, so it gets no order.")]
-    for own_flags, d in zip(flags, series.drug.tolist(), strict=True):
-        own_flags[:0] = history.flags.get(history.drugs[d], [])
+    for own_flags, d, s in zip(flags, series.drug.tolist(), series.site.tolist(), strict=True):
+        own_flags[:0] = inputs.flags(history.drugs[d], history.sites[s])
     reasons = reasons_of(found.outlook)
-    return Restocked(
-        history, stock, lots, series, found, Figures(*figures), fates, flags, reasons, stale
-    )
+    return Restocked(inputs, series, found, Figures(*figures), fates, flags, reasons, stale)
 
 
 def _advise(

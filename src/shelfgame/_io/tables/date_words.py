@@ -4,20 +4,21 @@ import re
 import unicodedata
 
 WEEK = "week|woche|semaine|semana|settimana|hafta|tyden|tydzien|vecka|viikko|^(kw|wk|uge|uke)$"
-# English first; then German, Dutch, French, Spanish, Italian, Portuguese and Turkish.
+# English first; then German, Dutch, French, Spanish, Italian, Portuguese, Turkish, Indonesian
+# and the Nordic languages.
 _MONTHS = {
     "jan": "january januari janner janvier enero gennaio janeiro ocak",
-    "feb": "february februari fevrier febrero febbraio fevereiro subat",
-    "mar": "march marz maerz mrz maart mrt mars marzo marco mart",
+    "feb": "february februari fevrier febrero febbraio fevereiro subat pebruari",
+    "mar": "march marz maerz mrz maart mrt mars marzo marco mart maret marts",
     "apr": "april avril abril aprile nisan",
-    "may": "may mai mei mayo maggio maio mayis",
+    "may": "may mai mei mayo maggio maio mayis maj",
     "jun": "june juni juin junio giugno junho haziran",
     "jul": "july juli juillet julio luglio julho temmuz",
-    "aug": "augustus aout agosto agustos",
+    "aug": "augustus aout agosto agustos agustus agt ags augusti",
     "sep": "september septembre septiembre settembre setembro eylul",
     "oct": "october oktober octobre octubre ottobre outubro ekim",
-    "nov": "november novembre noviembre novembro kasim",
-    "dec": "december dezember decembre diciembre dicembre dezembro aralik",
+    "nov": "november novembre noviembre novembro kasim nopember",
+    "dec": "december dezember decembre diciembre dicembre dezembro aralik desember",
 }
 _MONTH_OF = {
     name[:length]: month
@@ -49,6 +50,11 @@ def tidy_date(text: str, *, strict: bool = False) -> str:
         text = re.sub(r"^(\d{4})-?(?:([wq])|m)-?(?=\d)", r"\1-\2", text)
         text = re.sub(r"^([a-z]{3})(\d+)$|^(\d{4})([a-z]{3})$", r"\1\3-\2\4", text)
     return text.zfill(8) if len(text) == 7 and text.isdigit() else text
+
+
+def with_month_numbers(form: str) -> str:
+    """Replace the month's name in a tidy date by its number in brackets, whatever the locale."""
+    return re.sub("|".join(_MONTHS), lambda name: f"[{list(_MONTHS).index(name[0]) + 1}]", form)
 
 
 def month_number(text: str) -> int | None:

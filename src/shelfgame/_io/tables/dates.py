@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from itertools import pairwise
+from typing import NamedTuple
 
 import polars as pl
 
 from shelfgame._core.errors import InputError, shown
-from shelfgame._io.tables.date_words import WEEK, tidy_date
+from shelfgame._io.tables.date_words import WEEK, tidy_date, with_month_numbers
+from shelfgame._io.tables.questions import Question
 from shelfgame._io.tables.sheet import DAY_ZERO, Sheet, key
 
 _YEARS = range(1950, 2100)
@@ -53,21 +55,30 @@ _PATTERN_LETTERS = [("YYYY", "%Y"), ("YY", "%y"), ("MMM", "%b"), ("MM", "%m"), (
 Readings = dict[str, date]
 
 
-def read_dates(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Series, bool]:
-    """Return a column's dates, null where unreadable, and whether they name whole months."""
-    dates, unit = read_spans(sheet, name, date_format)
-    return dates, unit == "month"
+class Dates(NamedTuple):
+    """A column of dates.
+
+    Attributes:
+        days: The first day that each cell stands for; null where it cannot be read.
+        unit: What the cells name: a "day", a "week", a "month" or a "quarter".
+        mixed: Whether they are written in several formats.
+    """
+
+    days: pl.Series
+    unit: str
+    mixed: bool
 
 
-def read_spans(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Series, str]:
-    """Return the first day of each cell's "day", "week", "month" or "quarter", and that word."""
+def read_dates(
+    sheet: Sheet, name: str, date_format: str | None, flag: str = "--date-format"
+) -> Dates:
+    """Read a column, in the format that the user gave with the `flag`, or else in its own."""
     column = sheet.frame[name]
     if isinstance(column.dtype, pl.Date | pl.Datetime):
         day = pl.lit(column).dt.date()
-        return pl.select(pl.when(day.dt.year().is_in(_YEARS)).then(day)).to_series(), "day"
-    if not (column.dtype.is_numeric() or column.dtype == pl.String):
-        raise InputError(f"column {name!r} holds {column.dtype}, not dates")
-    column = column.cast(pl.String)
+        days = pl.select(pl.when(day.dt.year().is_in(_YEARS)).then(day)).to_series()
+        return Dates(days, "day", mixed=False)
+    column = date_texts(sheet, name)
     spellings = column.unique().drop_nulls()
     days = spellings.str.replace(_WEEKDAY, "").str.replace(_TIME, "$1")
     days = days.str.replace(r"^(\d+)\.0$", "$1")
@@ -77,9 +88,9 @@ def read_spans(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Ser
         raise InputError(f"column {name!r} has too many different values to be dates")
     tidy = {text: tidy_date(text) for text in days.unique()}
     if date_format is None:
-        readings, formats = _settle(sheet, name, tidy)
+        readings, formats = _settle(sheet, name, tidy, flag)
     else:
-        formats = _formats(date_format)
+        formats = _formats(date_format, flag)
         # A workbook's true dates arrive as ISO text, whatever the typed ones look like.
         readings = _read(tidy.values(), "%Y-%m-%d")
         for each in formats:
@@ -90,9 +101,36 @@ def read_spans(sheet: Sheet, name: str, date_format: str | None) -> tuple[pl.Ser
     values = days.replace_strict(known, default=None, return_dtype=pl.Date)
     dates = column.replace_strict(spellings, values, default=None, return_dtype=pl.Date)
     units = {_unit(each) for each in formats}
-    if units == {"week"} and any(re.search(r"w\d+-", form) for form in readings):
-        return dates, "day"  # as in 2024-W05-3
-    return dates, units.pop() if len(units) == 1 else "day"
+    unit = units.pop() if len(units) == 1 else "day"
+    if unit == "week" and any(re.search(r"w\d+-", form) for form in readings):
+        unit = "day"  # as in 2024-W05-3
+    return Dates(dates, unit, mixed=date_format is None and len(formats) > 1)
+
+
+def date_texts(sheet: Sheet, name: str) -> pl.Series:
+    """Return a column of dates as text, with the zeros that 2024.10 and 10.2020 lose as numbers."""
+    cells = sheet.frame[name]
+    if not (cells.dtype.is_numeric() or cells.dtype in (pl.String, pl.Null, pl.Date, pl.Datetime)):
+        raise InputError(f"column {name!r} holds {cells.dtype}, not dates")
+    column = cells.cast(pl.String)
+    if not column.drop_nulls().head(1000).str.contains(r"^\d+[.,]\d+$").any():
+        return column
+    column = column.str.replace(r"^(\d\d?[.,]20\d)$", "${1}0")
+    parts = set(column.unique().str.extract(r"^\d{4}[.,](\d\d?)$").drop_nulls())
+    is_padded = any(len(part) == 2 and part < "10" for part in parts)
+    has_two_digits = any(len(part) == 2 for part in parts)
+    if not is_padded and parts & set("23456789"):
+        if "1" in parts and "10" not in parts and has_two_digits:
+            index = column.str.contains(r"^\d{4}[.,]1$").arg_true()[0]
+            raise InputError(
+                f"{sheet.place(index, name)} has {column[index]}, which as a number stands for "
+                "both January and October; export the column as text, or as dates"
+            )
+        return column
+    is_number = cells.dtype.is_float() or name in sheet.typed
+    if is_padded or ("10" not in parts and (is_number or has_two_digits)):
+        return column.str.replace(r"^(\d{4}[.,][1-9])$", "${1}0")
+    return column
 
 
 def looks_like_a_date(text: str) -> bool:
@@ -119,7 +157,7 @@ def _from_another_day_zero(sheet: Sheet, name: str, readings: Readings) -> Readi
     return {text: readings[text] + (sheet.day_zero - DAY_ZERO) for text in serials}
 
 
-def _formats(given: str) -> list[str]:
+def _formats(given: str, flag: str) -> list[str]:
     if named := _NAMED_FORMATS.get(re.sub(r"[\W_]", "", given.lower())):
         return named
     pattern = re.sub(r"(?i)[T\s]+(%[HIT]|hh).*$", "", given)
@@ -133,7 +171,7 @@ def _formats(given: str) -> list[str]:
         ["Y", "m"],
     ):
         raise InputError(
-            f"--date-format cannot be {shown(given)}; give day-first, month-first, excel, week, "
+            f"{flag} cannot be {shown(given)}; give day-first, month-first, excel, week, "
             "or a pattern such as DD/MM/YYYY or %d/%m/%Y"
         )
     return [pattern]
@@ -151,6 +189,9 @@ def _parse(text: str, date_format: str) -> date | None:
             found = date.fromisocalendar(int(year), int(number), int(weekday))
         elif date_format == "quarter":
             found = date(int(text[:4]), 3 * int(text[-1]) - 2, 1)
+        elif "%b" in date_format:  # which strptime would read in the caller's locale
+            numbered = date_format.replace("%b", "[%m]")
+            found = datetime.strptime(with_month_numbers(text), numbered).date()
         else:
             found = datetime.strptime(text, date_format).date()
     except (ValueError, OverflowError):
@@ -162,7 +203,7 @@ def _read(texts: Iterable[str], date_format: str) -> Readings:
     return {text: found for text in texts if (found := _parse(text, date_format))}
 
 
-def _settle(sheet: Sheet, name: str, tidy: dict[str, str]) -> tuple[Readings, list[str]]:
+def _settle(sheet: Sheet, name: str, tidy: dict[str, str], flag: str) -> tuple[Readings, list[str]]:
     shapes = _FULL_DATES | _BARE_DATES
     groups: dict[str, list[str]] = {}
     for text in sorted(set(tidy.values())):
@@ -181,14 +222,13 @@ def _settle(sheet: Sheet, name: str, tidy: dict[str, str]) -> tuple[Readings, li
             # A second reading loses only by failing on some dates and adding none.
             if other != best and (len(other) == len(best) or other.keys() - best.keys()):
                 text = min(other.keys() - best.keys() or (t for t in best if best[t] != other[t]))
-                raise InputError(_ambiguous(sheet, name, tidy, text, [chosen, way]))
+                # Of two ways, the one that gives monthly records is the likelier.
+                is_monthly = len(best) > 2 and all(day.day == 1 for day in best.values())
+                offered = [way, chosen] if is_monthly else [chosen, way]
+                raise _ask_format(sheet, name, tidy, text, offered, flag)
         readings |= best
-        formats += [chosen] * bool(best)
-    if len(formats) > 1:
-        sheet.notes.append(
-            f"Column {name!r} mixes date formats. If a spreadsheet converted only some dates, "
-            "it may have swapped their days and months."
-        )
+        if best:
+            formats.append(chosen)
     return readings, formats
 
 
@@ -217,12 +257,15 @@ def _longest_gap(readings: Readings) -> int:
     return max(((b - a).days for a, b in pairwise(sorted(readings.values()))), default=0)
 
 
-def _ambiguous(sheet: Sheet, name: str, tidy: dict[str, str], text: str, ways: list[str]) -> str:
+def _ask_format(
+    sheet: Sheet, name: str, tidy: dict[str, str], text: str, ways: list[str], flag: str
+) -> Question:
     written = min(original for original, form in tidy.items() if form == text)
-    index = sheet.frame[name].cast(pl.String).str.contains(written, literal=True).arg_true()[0]
+    index = date_texts(sheet, name).str.contains(written, literal=True).arg_true()[0]
     for letters, code in _PATTERN_LETTERS:
         ways = [way.replace(code, letters) for way in ways]
-    return (
+    return Question(
         f"{sheet.place(index, name)} has {written!r}, and the column does not settle which part "
-        f"is the day; give --date-format {ways[0]} or --date-format {ways[1]}"
+        f"is the day; give {flag} {ways[0]} or",
+        (flag, ways[1]),
     )

@@ -23,15 +23,15 @@ def read_delimited(data: bytes, recognise: Recognise, options: Options) -> Sheet
     for separator in _SEPARATORS:
         rows, ends = _first_rows(text, separator)
         if rows:
-            at = sheets.find_header(rows, recognise)
-            candidates.append((sheets.header_rank(rows[at], recognise), separator, rows, at, ends))
+            names, at = sheets.read_header(rows, recognise)
+            candidates.append((sheets.header_rank(names, recognise), separator, names, at, ends))
     if not candidates or not text.strip(sheets.PADDING):
         raise InputError("the file holds no table")
-    _, separator, rows, at, ends = max(candidates, key=lambda candidate: candidate[0])
-    cells = _cells(text[ends[at] :], separator, len(rows[at]), at + 2)
+    _, separator, names, at, ends = max(candidates, key=lambda candidate: candidate[0])
+    cells = _cells(text[ends[at] :], separator, len(names), at + 2)
     if '="' in text:  # ="0071" is how exports make Excel keep leading zeros
         cells = cells.select(pl.all().str.replace(r'^="([\w .-]*)"$', "$1"))
-    sheet = sheets.assemble(rows[at], cells, at + 2, separator=separator)
+    sheet = sheets.assemble(names, cells, at + 2, separator=separator)
     sheet.notes += notes
     return sheet
 

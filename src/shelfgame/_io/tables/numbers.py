@@ -1,12 +1,14 @@
-"""Numbers as people write them, with one decimal mark for the whole table."""
+"""Numbers as people write them, with one decimal mark for each table."""
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 
 import polars as pl
 
 from shelfgame._core.errors import InputError
 from shelfgame._core.limits import check_word
+from shelfgame._io.tables.questions import Question
 from shelfgame._io.tables.sheet import PADDING, Sheet
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the other one
@@ -29,7 +31,7 @@ def read_numbers(
     """Return the columns as floats, with null for a cell that is empty or no number.
 
     `roles` names the columns, and says what each holds, such as "old_stock".
-    1,234 is read only once `decimal`, or some other cell, shows which mark is the decimal one.
+    1,234 is read only once `decimal`, or another cell of its file, shows the decimal mark.
     """
     if decimal is not None:
         check_word("--decimal", decimal, tuple(_MARKS))
@@ -51,15 +53,39 @@ def read_numbers(
         if all(plain[name].null_count() == text.null_count() for name, text in texts.items()):
             return numbers | plain
     if texts:
-        spellings = pl.concat(text.unique().alias("text") for text in texts.values()).unique()
-        readings = spellings.drop_nulls().to_frame().with_columns(**{m: _parse(m) for m in _MARKS})
-        values = readings[decimal or _settle_mark(sheet, texts, readings)]
+        read = pl.concat(
+            _read_texts(sheet, {name: text[rows] for name, text in texts.items()}, rows, decimal)
+            for rows in _tables_in(sheet)
+        )
         for name, text in texts.items():
-            read = text.replace_strict(readings["text"], values, default=None).cast(pl.Float64)
+            values = read[name]
             if words := _WORDS.get(roles[name]):
-                read = read.set(text.str.contains(words[0]).fill_null(False), words[1])
-            numbers[name] = sheet.typed[name].fill_null(read) if name in sheet.typed else read
+                values = values.set(text.str.contains(words[0]).fill_null(False), words[1])
+            numbers[name] = sheet.typed[name].fill_null(values) if name in sheet.typed else values
     return numbers
+
+
+def _tables_in(sheet: Sheet) -> list[slice]:
+    """Return the rows of each file or worksheet."""
+    if sheet.origins is None or sheet.origins.is_empty():
+        return [slice(0, sheet.frame.height)]
+    ends = sheet.origins.to_physical().rle().struct.field("len").cum_sum().to_list()
+    return [slice(start, stop) for start, stop in pairwise([0, *ends])]
+
+
+def _read_texts(
+    sheet: Sheet, texts: dict[str, pl.Series], rows: slice, decimal: str | None
+) -> pl.DataFrame:
+    """Read the `rows` of one table. Among several, `decimal` settles only those in doubt."""
+    spellings = pl.concat(text.unique().alias("text") for text in texts.values()).unique()
+    readings = spellings.drop_nulls().to_frame().with_columns(**{m: _parse(m) for m in _MARKS})
+    if decimal is None or sheet.origins is not None:
+        decimal = _settle_mark(sheet, texts, rows.start, readings, decimal)
+    values = readings[decimal]
+    return pl.DataFrame(
+        text.replace_strict(readings["text"], values, default=None).cast(pl.Float64).alias(name)
+        for name, text in texts.items()
+    )
 
 
 def _parse(mark: str) -> pl.Expr:
@@ -82,25 +108,35 @@ def _parse(mark: str) -> pl.Expr:
     return pl.when(valid).then(pl.when(text.str.ends_with("%")).then(value / 100).otherwise(value))
 
 
-def _settle_mark(sheet: Sheet, texts: dict[str, pl.Series], readings: pl.DataFrame) -> str:
+def _settle_mark(
+    sheet: Sheet, texts: dict[str, pl.Series], start: int, readings: pl.DataFrame, given: str | None
+) -> str:
     def first(condition: pl.Expr) -> str | None:
         wanted = readings.filter(condition)["text"].to_list()
         for name, text in texts.items() if wanted else ():
             if len(found := text.is_in(wanted).arg_true()):
-                return f"{sheet.place(found[0], name)} has {text[found[0]]!r}"
+                return f"{sheet.place(start + found[0], name)} has {text[found[0]]!r}"
         return None
 
     point, comma = pl.col("point"), pl.col("comma")
     only_point = first(point.is_not_null() & comma.is_null())
     only_comma = first(comma.is_not_null() & point.is_null())
-    advice = "settle it with --decimal point or --decimal comma"
-    if only_point and only_comma:
-        raise InputError(f"the decimal mark varies: {only_point}, but {only_comma}; {advice}")
-    if only_point or only_comma:
+    if bool(only_point) != bool(only_comma):
         return "point" if only_point else "comma"
+    if given:
+        return given
+    if only_point:
+        raise _ask_mark(f"the decimal mark varies: {only_point}, but {only_comma}", "point")
     doubtful = point != comma
     if sheet.separator == ",":  # where 1.234 is, by long convention, a little over 1
         doubtful &= pl.col("text").str.contains(",")
     if cell := first(doubtful):
-        raise InputError(f"{cell}, whose mark may set off thousands or decimals; {advice}")
+        # Three digits after a mark are more often thousands than decimals.
+        likely = "point" if first(doubtful & (point.abs() > comma.abs())) else "comma"
+        raise _ask_mark(f"{cell}, whose mark may set off thousands or decimals", likely)
     return "point"
+
+
+def _ask_mark(cause: str, likely: str) -> Question:
+    other = "comma" if likely == "point" else "point"
+    return Question(f"{cause}; settle it with --decimal {other} or", ("--decimal", likely))

@@ -11,15 +11,19 @@ from statistics import median
 import polars as pl
 
 from shelfgame._core.errors import InputError
+from shelfgame._io.tables import two_rows
 
 DAY_ZERO = date(1899, 12, 30)  # of spreadsheets, as a rule
 HEADER_SEARCH_ROWS = 60
 MOST_PROBLEMS = 8
 PADDING = " \t\n\r\0\u00a0\u200b\u3000\ufeff"
-TOTAL_WORDS = {
-    *("total", "totals", "subtotal", "grandtotal", "sum"),
-    *("summe", "gesamt", "toplam", "totale"),
-}
+# What rows, columns and worksheets of sums are called.
+TOTALS = (
+    "total|totals|subtotal|sub-total|sub total|grand total|sum|summe|gesamt|gesamtsumme|"
+    "gesamtergebnis|zwischensumme|totaal|eindtotaal|totale|totales|total général|total general|"
+    "total geral|toplam|genel toplam|celkem|spolu|razem|ogółem|összesen|ukupno|kopā|totalt|summa|"
+    "yhteensä|итого|всего|разом|σύνολο|合计|合計|总计"
+)
 
 # Scores a column name, as a `key`: 0 or False unless the caller is looking for it.
 Recognise = Callable[[str], int]
@@ -94,6 +98,9 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
 
 
+TOTAL_WORDS = frozenset(map(key, TOTALS.split("|")))
+
+
 def header_rank(row: Sequence[str | None], recognise: Recognise) -> tuple[int, int]:
     """Rank a row as a header: by the names recognised in it, then by its width."""
     cells = [cell for cell in row if cell and cell.strip(PADDING)]
@@ -117,7 +124,22 @@ def find_header(rows: Sequence[Sequence[str | None]], recognise: Recognise) -> i
 
 
 def _has_figures(row: Sequence[str | None]) -> bool:
-    return any(re.fullmatch(r"\s*-?\d[\d\s.,/:-]*", cell or "") for cell in row)
+    return any(map(two_rows.is_figure, row))
+
+
+def read_header(
+    rows: Sequence[Sequence[str | None]], recognise: Recognise
+) -> tuple[Sequence[str | None], int]:
+    """Return the columns' names, from a header of one row or two, and its last row's index."""
+    at = find_header(rows, recognise)
+
+    def score(row: Sequence[str | None]) -> int:
+        return header_rank(row, recognise)[0]
+
+    for upper in at, at - 1:
+        if 0 <= upper < len(rows) - 2 and two_rows.is_one_header(rows[upper : upper + 3], score):
+            return two_rows.joined(rows[upper], rows[upper + 1]), upper + 1
+    return rows[at], at
 
 
 def assemble(
@@ -167,5 +189,5 @@ def refuse(problems: Iterable[tuple[int, str]]) -> None:
     if len(messages) == 1:
         raise InputError(messages[0])
     if messages:
-        more = ["and more"] * (len(messages) > MOST_PROBLEMS)
+        more = ["and more"] if len(messages) > MOST_PROBLEMS else []
         raise InputError("\n  ".join(["several problems:", *messages[:MOST_PROBLEMS], *more]))

@@ -132,7 +132,7 @@ def _as_sheet(worksheet: Worksheet, recognise: Recognise) -> Sheet:
     texts = [[text for text, _ in row] for row in rows[: sheets.HEADER_SEARCH_ROWS]]
     if not any(map(any, texts)):
         raise InputError("the file holds no table")
-    at = sheets.find_header(texts, recognise)
+    names, at = sheets.read_header(texts, recognise)
     columns = [list(column[1:]) for column in zip_longest(*rows[at:], fillvalue=EMPTY)]
     spans = [
         (columns[left], slice(top - at - 1, bottom - at))
@@ -145,7 +145,7 @@ def _as_sheet(worksheet: Worksheet, recognise: Recognise) -> Sheet:
         pl.Series(str(n), [text for text, _ in column], pl.String)
         for n, column in enumerate(columns)
     )
-    sheet = sheets.assemble(texts[at], cells, at + 2, [_stored(column) for column in columns])
+    sheet = sheets.assemble(names, cells, at + 2, [_stored(column) for column in columns])
     notes = [*sheet.notes, *contents.notes]
     if spans:
         notes.append("A cell that is merged over several rows counts in each of them.")

@@ -1,0 +1,1 @@
+"""`inspect`: how each file is read, with no costs needed."""

@@ -1,0 +1,1 @@
+"""Time: durations, periods, the dates of records, and expiries."""

@@ -1,0 +1,1 @@
+"""From a schema and its rows to checked entries. `records.py` leads."""

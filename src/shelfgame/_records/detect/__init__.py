@@ -1,0 +1,1 @@
+"""What each column of the records is. `layout.py` leads, and gives a frozen `Schema`."""

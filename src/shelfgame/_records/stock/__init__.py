@@ -1,0 +1,1 @@
+"""The tables that go with the records: the stock sheet, the lots, and an own forecast."""
