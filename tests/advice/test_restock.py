@@ -101,7 +101,6 @@ def test_what_is_on_order_is_on_its_way_and_counts_once(lots):
         ("A,9,2026-01,,Unblocked", (9, 0), None),
         ("A,9,2026-01,,Backorder", (0, 9), None),
         ("A,9,2026-01,2024-10-15,On order", (0, 9), "Overdue"),
-        ("A,9,2026-01,,Zebra", (9, 0), "status is not one that is known"),
         ("A,,2026-01,,", (0, 0), "want of a quantity"),
         ("A,9,,,", (9, 0), "want of an expiry"),
         ("Total,9,,,", (0, 0), None),

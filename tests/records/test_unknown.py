@@ -110,7 +110,7 @@ def test_days_that_were_not_recorded_are_a_share_of_their_week(file):
 
 @pytest.mark.parametrize(
     "header",
-    ["stockout_days", "Days out of stock", "Jours de rupture", "Stock out days", "dagar"],
+    ["stockout_days", "Days out of stock", "Jours de rupture", "Stock out days", "Ausfalltage"],
 )
 def test_days_out_of_stock(file, header):
     lines = ("{m},x,30,0", SOME), ("{m},x,0,30", (3, 7, 10)), ("{m},x,10,20", (4, 6, 9))
