@@ -8,6 +8,8 @@ from threading import Thread
 
 WITHOUT_SHELFGAME = "import sys; sys.modules['shelfgame'] = None"
 
+# Dask imports large packages to tell their versions, which must not count as time to connect.
+_WARM_UP = "import distributed.versions; distributed.versions.get_versions()\n"
 _SERVE = """
 import asyncio, distributed
 async def serve():
@@ -25,7 +27,7 @@ class Cluster:
     def __init__(self, allowed_failures=3):
         self._processes = []
         options = f"{_LOOPBACK}, port=0, {allowed_failures=}"
-        self.scheduler = self._serve(WITHOUT_SHELFGAME, f"Scheduler({options})")
+        self.scheduler = self._serve(_WARM_UP + WITHOUT_SHELFGAME, f"Scheduler({options})")
         self.address = self.scheduler.address
 
     def _start(self, code, *arguments, **options):
@@ -53,7 +55,9 @@ class Cluster:
             "from shelfgame._cli import main; main()"
         )
         flags = "--scheduler", self.address
-        return Sweep(self._start(code, "sweep", *arguments, *flags, stderr=subprocess.PIPE))
+        return Sweep(
+            self._start(_WARM_UP + code, "sweep", *arguments, *flags, stderr=subprocess.PIPE)
+        )
 
     def stop(self):
         for process in self._processes:
