@@ -1,5 +1,7 @@
 """pandas and Polars frames, and what they save to Parquet."""
 
+import os
+import sys
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
@@ -11,6 +13,7 @@ import pytest
 from exports import read, refusal
 from workbooks import TABLES
 
+import shelfgame as sg
 from shelfgame._io.tables.extensions import period_text
 from shelfgame._io.tables.frames import read_frame
 from shelfgame._io.tables.stack import stack
@@ -107,6 +110,13 @@ def test_a_pivot_s_headers():
             assert (history.drugs, history.counts[:, 0].tolist()) == (["71", "72"], [1, 5])
 
 
+def test_a_pivot_by_pharmacy_and_drug():
+    sold = {("North", "A"): 1, ("North", "B"): 2, ("South", "A"): 3, ("South", "B"): 4}
+    wide = pd.DataFrame(sold, MONTHS).rename_axis(columns=["pharmacy", "drug"])
+    history = read(wide, sites=2)
+    assert (history.drugs, history.counts[:, 0].tolist()) == (["A", "B"], [1, 3, 2, 4])
+
+
 def test_a_subclass_of_a_pandas_frame():
     class Sales(pd.DataFrame):
         pass
@@ -155,6 +165,19 @@ def test_extension_types_in_records():
     assert read(TABLES / "with-json.parquet").counts.tolist() == [[10] * 24]
 
 
+def test_lots_that_pandas_saved_with_periods_and_row_numbers(tmp_path):
+    expiries = pd.PeriodIndex(["2024-02", "2026-06"], freq="M")
+    lots = pd.DataFrame({"drug": "A", "quantity": [7, 30], "expiry": expiries}, [8, 3])
+    lots.to_parquet(path := tmp_path / "lots.parquet")
+    for source in lots, path:
+        report = sg.restock(sales(), lots=source, period="month", shelf_life="3y", service=0.9)
+        assert report.to_frame()["on_shelf"].to_list() == [30]
+
+
+def test_codes_that_a_database_stored_as_bytes():
+    assert read([month(1, drug=b"0071"), month(2, drug=b"0071")]).drugs == ["0071"]
+
+
 def month(number, **columns):
     return pl.DataFrame({"date": [date(2024, number, 1)], "drug": "A", "quantity": 4} | columns)
 
@@ -193,3 +216,11 @@ def test_fractions_stay_numbers_beside_another_type():
 def test_a_file_name_that_is_not_utf_8_among_several():
     sheet = stack({name: read_frame(month(1)) for name in ("caf\udce9.csv", "caf\udce8.csv")})
     assert sheet.place(1) == "caf\\udce8.csv, row 1"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs names of any bytes")
+def test_a_file_whose_name_is_not_utf_8_counts(tmp_path):
+    paths = [tmp_path / os.fsdecode(name) for name in (b"caf\xe9.csv", b"other.csv")]
+    for number, path in enumerate(paths, 1):
+        path.write_text(month(number).write_csv())
+    assert read(paths).counts.tolist() == [[4, 4]]

@@ -40,13 +40,21 @@ def read_parquet(data: bytes) -> Sheet:
 
 
 def plain(sheet: Sheet) -> Sheet:
-    """Return a table without extension types, and without the row numbers that pandas saves.
+    """Return a table in plain types, without the row numbers that pandas saves.
 
     This is for tables whose every column is looked at. A sweep carries its columns unchanged.
     """
     columns = {
-        cells.name: without_extension(cells)
+        cells.name: _decoded(without_extension(cells))
         for cells in sheet.frame
         if not (_UNNAMED_INDEX.fullmatch(cells.name) and cells.dtype.is_numeric())
     }
     return replace(sheet, frame=pl.DataFrame(columns))
+
+
+def _decoded(cells: pl.Series) -> pl.Series:
+    """Some databases save their text to Parquet as bytes."""
+    try:
+        return cells.cast(pl.String) if cells.dtype == pl.Binary else cells
+    except pl.exceptions.PolarsError:
+        return cells

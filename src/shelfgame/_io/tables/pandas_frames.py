@@ -40,7 +40,7 @@ def _headers(labels: pd.Index) -> list[str]:
     # A column that `reset_index` has added has a name on one level only.
     full = [row for row in rows if all(row)]
     telling = [k for k in range(labels.nlevels) if len({row[k] for row in full}) > 1] or [-1]
-    return [" ".join(row[k] for k in telling) if all(row) else "".join(row) for row in rows]
+    return [" / ".join(row[k] for k in telling) if all(row) else "".join(row) for row in rows]
 
 
 def _index_columns(index: pd.Index, columns: dict[str, Converted]) -> dict[str, Converted]:
