@@ -175,7 +175,7 @@ def test_lots_that_pandas_saved_with_periods_and_row_numbers(tmp_path):
 
 
 def test_codes_that_a_database_stored_as_bytes():
-    assert read([month(1, drug=b"0071"), month(2, drug=b"0071")]).drugs == ["0071"]
+    assert read([month(1, drug=[b"0071"]), month(2, drug=[b"0071"])]).drugs == ["0071"]
 
 
 def month(number, **columns):
