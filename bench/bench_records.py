@@ -90,3 +90,37 @@ def restocking(report: Report) -> None:
             )
             report.ratio("  a replay of 40 periods / restock", replay, restock, most=30)
             report.ratio("  ten times the drugs", larger, restock, most=11)
+
+
+def write_chain(path: Path, series: int, sites: int = 1000, drugs: int = 5000) -> None:
+    """Write 104 weeks of transactions, with 30 for each of so many pairs of a site and a drug."""
+    rng = np.random.default_rng(0)
+    pairs = rng.choice(sites * drugs, series, replace=False).repeat(30)
+    days = rng.integers(0, 104 * 7, len(pairs)).astype("m8[D]")
+    frame = pl.DataFrame(
+        {
+            "date": np.datetime64("2024-01-01") + days,
+            "pharmacy": pairs // drugs,
+            "drug": pairs % drugs * 7919,
+            "quantity": rng.geometric(0.6, len(pairs)),
+        }
+    )
+    frame.sort("date").with_columns(
+        pl.format("S{}", "pharmacy").alias("pharmacy"),
+        pl.col("drug").cast(pl.String).str.zfill(11),
+    ).write_csv(path)
+
+
+def chain(report: Report) -> None:
+    with TemporaryDirectory() as folder:
+        tenth, whole = Path(folder, "tenth.csv"), Path(folder, "whole.csv")
+        write_chain(tenth, 20_000)
+        write_chain(whole, 200_000)
+        terms = SHELVES[0]
+        times = best_times(
+            *(lambda path=path: sg.restock(path, **terms).to_frame() for path in (whole, tenth)),
+            rounds=2,
+        )
+        report.ratio("200,000 series at 1,000 sites / a tenth of them", *times, most=12)
+        code = f"import shelfgame; shelfgame.restock({str(whole)!r}, **{terms}).to_frame()"
+        report.figure("  peak memory, MB", peak_megabytes(code), most=4000)

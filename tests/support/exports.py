@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 
 import shelfgame as sg
+from shelfgame._advice.inspect.api import inspect
 from shelfgame._records.messages import cautions_in
 from shelfgame._records.options import Reading
 from shelfgame._records.read import Files, Needs, read_inputs
 from shelfgame._records.stock.terms import Terms
 
 CASES = Path(__file__).parents[1] / "cases" / "records"
+EXPORTS = CASES.with_name("exports")
 STEADY = [10, 12, 9, 11, 10, 8, 12, 10, 9, 11, 10, 8]
 
 
@@ -81,3 +83,30 @@ def as_options(flags):
 def follow(source, **options):
     """Expect a refusal, and read again with the flags that it ends with."""
     return read(source, **options | as_options(final_flags(refusal(source, **options))))
+
+
+def settle(records, **options):
+    """Inspect some files, with the flags that a refusal ends with. Return that refusal too."""
+    options = {"period": "month"} | options
+    try:
+        return inspect(records, **options), None
+    except sg.InputError as error:
+        question = str(error)
+    answers = as_options(final_flags(question))
+    for name in answers.keys() & options.keys():
+        if isinstance(answers[name], dict):
+            answers[name] |= options[name]
+    return inspect(records, **options | answers), question
+
+
+def stock_of(found, status="on shelf"):
+    """The units of each drug at each pharmacy, in an inspection's lots."""
+    totals = {}
+    for lot in found.lots().filter(status=status).iter_rows(named=True):
+        owner = lot["drug"], lot["pharmacy"]
+        totals[owner] = totals.get(owner, 0) + lot["quantity"]
+    return totals
+
+
+def demand_of(found):
+    return {(row["drug"], row["pharmacy"]): row["history"] for row in found.to_dict()["demand"]}

@@ -7,7 +7,7 @@ import polars as pl
 
 from shelfgame._core.errors import InputError, counted, listed, shown
 from shelfgame._io.tables.dates import looks_like_a_date
-from shelfgame._io.tables.numbers import read_numbers
+from shelfgame._io.tables.numbers import CURRENCY, read_numbers
 from shelfgame._io.tables.sheet import PADDING, Sheet
 from shelfgame._records.vocabulary import words
 
@@ -40,6 +40,12 @@ def rough_numbers(cells: pl.Series) -> pl.Series | None:
 def holds_numbers(cells: pl.Series) -> bool:
     """Tell whether most of a column's first filled cells are numbers."""
     return rough_numbers(cells.drop_nulls().head(SAMPLE)) is not None
+
+
+def holds_money(cells: pl.Series) -> bool:
+    """Tell whether most of a column's cells have a currency's sign."""
+    head = cells.head(SAMPLE)
+    return head.dtype == pl.String and 2 * head.str.contains(CURRENCY).sum() > head.count()
 
 
 def holds_dates(cells: pl.Series, *, bare: bool = False) -> bool:

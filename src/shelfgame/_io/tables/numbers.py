@@ -131,8 +131,9 @@ def _settle_mark(
     if sheet.separator == ",":  # where 1.234 is, by long convention, a little over 1
         doubtful &= pl.col("text").str.contains(",")
     if cell := first(doubtful):
-        # Three digits after a mark are more often thousands than decimals.
-        likely = "point" if first(doubtful & (point.abs() > comma.abs())) else "comma"
+        # Semicolons go with decimal commas. Elsewhere, three digits are more often thousands.
+        commas_group = sheet.separator != ";" and first(doubtful & (point.abs() > comma.abs()))
+        likely = "point" if commas_group else "comma"
         raise _ask_mark(f"{cell}, whose mark may set off thousands or decimals", likely)
     return "point"
 

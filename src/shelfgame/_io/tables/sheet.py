@@ -136,7 +136,8 @@ def read_header(
     def score(row: Sequence[str | None]) -> int:
         return header_rank(row, recognise)[0]
 
-    for upper in at, at - 1:
+    # Two rows with gaps are each narrower than the data, which may then have passed for the header.
+    for upper in (at, at - 1) if score(rows[at]) else (at, at - 1, at - 2):
         if 0 <= upper < len(rows) - 2 and two_rows.is_one_header(rows[upper : upper + 3], score):
             return two_rows.joined(rows[upper], rows[upper + 1]), upper + 1
     return rows[at], at

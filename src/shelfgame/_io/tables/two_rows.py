@@ -55,7 +55,8 @@ def is_one_header(rows: Sequence[Row], score: Callable[[Row], int]) -> bool:
         return True
     if any(map(is_figure, lower)):
         return False
-    return score(headings) > max(score(upper), score(lower))
+    wrapped = [name for name in headings if levels(name)]
+    return score(wrapped) > 0 and score(headings) >= max(score(upper), score(lower))
 
 
 def _pairs(upper: Row, lower: Row) -> list[tuple[str, str]]:

@@ -12,7 +12,14 @@ import polars as pl
 from shelfgame._core.errors import InputError
 from shelfgame._io.tables.questions import Flag, Question, written
 from shelfgame._io.tables.sheet import Sheet
-from shelfgame._records.cells import as_text, commonest, first_values, rough_numbers, with_rows
+from shelfgame._records.cells import (
+    as_text,
+    commonest,
+    first_values,
+    holds_money,
+    rough_numbers,
+    with_rows,
+)
 from shelfgame._records.clean.sites import site_flag
 from shelfgame._records.filters import ANY, choosing
 from shelfgame._records.messages import UNUSED, Column, doubtful
@@ -65,8 +72,11 @@ def judge_columns(
 
     _check_routes([cells_of(header) for header in headers if movements.names_a_party(header)])
     columns = []
-    for header in headers:
-        if movements.describes_a_sale(header):
+    # Until the sites are told apart, any column may seem to be why a date has several rows.
+    for header in sorted(
+        headers, key=lambda h: not movements.names_sites(h, first_values(sheet.frame[h]))
+    ):
+        if movements.describes_a_sale(header) or holds_money(sheet.frame[header]):
             columns.append(_judge_detail(sheet.frame[header]))
             continue
         cells = cells_of(header)
@@ -128,7 +138,8 @@ def _judge(header: str, rows: pl.DataFrame, context: Context) -> Column:
     is_report = context.periodic and rows.n_unique(["day", *_SERIES]) == rows.height
     if demand := _demand_among(kinds, named_as_kinds=is_kind and divides and not is_report):
         raise _ask_which(header, rows["value"], demand)
-    if not divides or movements.describes_goods(header):
+    is_property = words.DESCRIPTION.within(header) and movements.is_a_mark(header, values)
+    if not divides or is_property or movements.describes_goods(header):
         return describing
     if not is_kind and (
         _splits_reports(rows, context, wholly=context.has_site or is_number)

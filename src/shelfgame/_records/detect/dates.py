@@ -61,6 +61,8 @@ def find_dates(
         return parts
     usual = usual_columns(free, "date")
     if len(usual) > 1:  # the day of the sale is likelier than that of the prescription
+        first = as_text(sheet.frame[usual[0]])
+        usual[1:] = [h for h in usual[1:] if not as_text(sheet.frame[h]).equals(first)]
         usual.sort(key=lambda header: not (words.GIVEN_OUT | words.SALE).within(header))
     if column := headers.only("date", usual):
         return DateColumns("by its name", (column,))

@@ -43,15 +43,18 @@ def find_labels(
     def free() -> list[str]:
         return [header for header in sheet.frame.columns if header not in taken]
 
+    def filled() -> list[str]:
+        return [header for header in free() if sheet.frame[header].count()]
+
     dates = dates or find_dates(sheet, headers, free(), origins, period)
     taken |= {*dates.columns, *dates.across}
     site = named.get("pharmacy")
     if "pharmacy" not in headers.given:
-        site = _site(sheet, headers, free(), options.pharmacies)
+        site = _site(sheet, headers, filled(), options.pharmacies)
     taken.add(site or "")
     drug = named.get("drug")
     if "drug" not in headers.given and not options.wide:
-        found = usual_columns(free(), "drug")
+        found = usual_columns(filled(), "drug") or usual_columns(free(), "drug")
         codes = [h for h in found if key(h) + "name" in map(key, found)]  # Item and Item Name
         drug = headers.only("drug", codes or found)
     if drug is None and dates.across:

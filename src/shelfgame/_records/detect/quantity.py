@@ -15,6 +15,7 @@ from shelfgame._records.detect.labels import counts_its_rows
 from shelfgame._records.detect.schema import Labels
 from shelfgame._records.messages import UNUSED, Caution, Column, Message, doubtful
 from shelfgame._records.options import HEADERS
+from shelfgame._records.totals import is_total
 from shelfgame._records.vocabulary import movements, words
 from shelfgame._records.vocabulary.headers import Headers, is_usual, usual_columns
 
@@ -160,7 +161,11 @@ def _against_rivals(
         is_strong = _is_given_out(header) or _is_a_total(header)
         is_rival = is_strong or is_usual(header, "quantity")
         use = headers.flag("quantity", header)
-        if words.MONEY.within(header) or not (is_rival or may_be_quantity(head[header])):
+        if (
+            words.MONEY.within(header)
+            or is_total(header)
+            or not (is_rival or may_be_quantity(head[header]))
+        ):
             continue
         if not (values != ours).any():
             columns.append(Column(header, UNUSED, f"the same as {chosen!r}"))
@@ -173,7 +178,9 @@ def _against_rivals(
             columns.append(Column(header, UNUSED, "follows from the drug and its quantity"))
         elif _is_whole(head[chosen]) and not _is_whole(head[header]):
             columns.append(Column(header, UNUSED, "has fractions, as money does"))
-        elif not words.DAYS.within(header) and not words.RETURNED.within(header):
+        elif (
+            not (words.DAYS | words.RETURNED).within(header) and not values.is_in([0.0, 1.0]).all()
+        ):
             columns.append(_unknown_figure(head[header], values, headers))
     if differing:
         raise _which(head, headers, chosen, differing)

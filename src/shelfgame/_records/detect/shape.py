@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from shelfgame._core.errors import InputError, listed, shown
-from shelfgame._io.tables.numbers import CURRENCY, read_numbers
+from shelfgame._io.tables.numbers import read_numbers
 from shelfgame._io.tables.questions import Question, written
 from shelfgame._io.tables.sheet import TOTAL_WORDS, Sheet, key
 from shelfgame._records import totals
-from shelfgame._records.cells import as_text, first_values, rough_numbers, tidy_label
+from shelfgame._records.cells import as_text, first_values, holds_money, rough_numbers, tidy_label
 from shelfgame._records.detect.quantity import Quantity, choose_quantity, may_be_quantity
 from shelfgame._records.detect.schema import Labels, Shape
 from shelfgame._records.filters import ANY, choosing
@@ -88,7 +88,9 @@ def _drug_columns(sheet: Sheet, headers: list[str]) -> list[str]:
 
     def could(cells: pl.Series) -> bool:
         values = first_values(cells)
-        is_stock = words.STOCK.within(cells.name) and not words.CODE.within(cells.name)
+        is_stock = words.STOCK.within(cells.name) and not (
+            words.CODE | words.DRUG | words.NAME
+        ).within(cells.name)
         return bool(values) and not (
             key(cells.name) in _NOT_DRUGS
             or is_stock
@@ -133,7 +135,9 @@ def _check_one_product(
 
 
 def _drugs_across(sheet: Sheet, headers: Headers, labels: Labels, options: Reading) -> Quantities:
-    names = [h for h in labels.spare if key(h) not in _NOT_DRUGS and not _is_money(sheet.frame[h])]
+    names = [
+        h for h in labels.spare if key(h) not in _NOT_DRUGS and not holds_money(sheet.frame[h])
+    ]
     if not names:
         raise Question(
             "no column holds a drug or a quantity; to count rows, give",
@@ -167,10 +171,6 @@ def _says_nothing(cells: pl.Series) -> bool:
     return as_text(cells).str.contains(words.NOT_RECORDED).all()
 
 
-def _is_money(cells: pl.Series) -> bool:
-    return cells.dtype == pl.String and 2 * cells.str.contains(CURRENCY).sum() > cells.count()
-
-
 def _holds_labels(cells: pl.Series, values: pl.Series, repeats: float) -> bool:
     """Tell whether a column holds codes or words, whose `values` would pass for quantities."""
     filled = as_text(cells).str.contains(words.NOT_RECORDED).not_().sum()
@@ -192,7 +192,7 @@ def _check_not_long(sheet: Sheet, headers: Headers, amounts: _Amounts, repeats: 
     cause = f"column {labels[0]!r} holds no quantities" if labels else "its dates repeat"
     drug = (_drug_columns(sheet, labels) or labels or list(amounts))[0]
     numbers = [name for name in amounts if name not in {*labels, drug}]
-    numbers.sort(key=lambda name: not may_be_quantity(sheet.frame[name]))
+    counts = [name for name in numbers if may_be_quantity(sheet.frame[name])] or numbers
     has_sites = labels and repeats and len(numbers) > 1
     wide = written([headers.flag("pharmacy", drug)]) if has_sites else "--wide"
     raise Question(
@@ -201,7 +201,7 @@ def _check_not_long(sheet: Sheet, headers: Headers, amounts: _Amounts, repeats: 
         f"column for each drug, as {cause}; if it is, give {wide}. Otherwise name the columns, "
         "as in",
         headers.flag("drug", drug),
-        *(headers.flag("quantity", name) for name in numbers[:1]),
+        *(headers.flag("quantity", name) for name in counts if len(counts) == 1),
     )
 
 

@@ -100,7 +100,8 @@ def _doubts(cells: pl.Series) -> list[Column]:
         return []
     suspects = [value for value in values if statuses.mentions_a_hold(value)]
     is_mark = len(values) > 1 and movements.is_a_mark(header, values)
-    if is_mark and not (words.DESCRIPTION | words.CLASS | words.THRESHOLD).within(header):
+    is_known = (words.DESCRIPTION | words.CLASS).within(header) or statuses.status_of(header)
+    if is_mark and not is_known:
         suspects = [value for value in values if movements.is_yes(value)]
     others = [value for value in values if value not in suspects]
     if not suspects or not others:

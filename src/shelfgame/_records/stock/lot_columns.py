@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from shelfgame._core.errors import InputError
 from shelfgame._io.tables.questions import Question, written
 from shelfgame._io.tables.sheet import Sheet
 from shelfgame._records.cells import first_values, holds_dates, holds_numbers, with_values
@@ -24,7 +23,7 @@ _EXPIRING = Words("exp expir* ablauf* haltbar* vence* vervaldatum kadaluarsa")
 _PAST = Words("received receipt made mfg mfd manufactur* production created updated last count*")
 _HARMLESS = (
     words.MONEY | words.CODE | words.THRESHOLD | words.DESCRIPTION | words.DAYS | words.MONTHS
-) | (words.PACKAGING | words.DRUG | words.NAME)
+) | (words.PACKAGING | words.DRUG | words.NAME | words.SITE)
 
 
 @dataclass(frozen=True)
@@ -88,8 +87,7 @@ def _unusual_expiry(sheet: Sheet, headers: Headers, free: list[str], needed: boo
             f"{written([none])}; if it is {with_values(sheet.frame[likely[0]])},",
             headers.flag("expiry", likely[0]),
         )
-    error: InputError = headers.missing("expiry", [])
-    raise Question(f"{error}. To take every lot for fresh, give", none)
+    raise Question(f"{headers.missing('expiry', [])}. To take every lot for fresh, give", none)
 
 
 def account_for_rest(cells: pl.Series, headers: Headers) -> Column:
@@ -101,6 +99,8 @@ def account_for_rest(cells: pl.Series, headers: Headers) -> Column:
         return doubtful(header, advice, ("--stock",))
     if not holds_numbers(cells) or _HARMLESS.within(header) or holds_dates(cells):
         return Column(header, UNUSED, "says nothing of how much is for sale")
+    if len(cells) > 1 and cells.n_unique() == 1:
+        return Column(header, UNUSED, "the same in every row")
     if (words.STOCK | words.GIVEN_OUT | words.OPENING).within(header):
         return Column(header, UNUSED, "a movement, and not the stock")
     advice = f"holds numbers ({', '.join(first_values(cells)[:3])}). If they are the stock, give"

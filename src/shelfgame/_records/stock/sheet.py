@@ -225,7 +225,7 @@ def _cells(
         if term == "pack_size":
             values = values.fill_null(read_pack_sizes(sheet, header, decimal))
         if term == "service" and re.search("(?i)%|pct|percent", header):
-            values = values.zip_with((values <= 1).fill_null(True), values / 100)
+            values = values.zip_with((values <= 1).fill_null(True), (values / 100).round(12))
         cells[term] = [
             text if number is None else _in_unit(term, number, span, period)
             for number, text in zip(values, texts, strict=True)

@@ -67,7 +67,7 @@ _USUAL = {
         f"{_THING}{_CODE}|(ndc|pzn|gtin|ean|din|sku|bnf|atc){_CODE}?|(vmp)?snomedcode|barcode",
         f"{_THING}(name)?|medikament|medicament|ilac|ilaç|ılac",
         _phrase(_DRUG, words.CODE.pattern),
-        f"{_DRUG}|{_DRUG_NAME}",
+        f"(stock|inventory)?{_DRUG}|{_DRUG_NAME}",
     ],
     "name": [f"{_THING}name|description|{_DRUG_NAME}|bezeichnung|libelle", "name"],
     # Records.
@@ -100,7 +100,7 @@ _USUAL = {
         _amount("onhand|inhand|instock|onshelf|[sq]oh|currentstock|closingstock"),
         _amount("(closing|ending)?balance|remaining(items)?|left"),
         f"(total)?stock({_AMOUNT}|level)?|(physical|actual|current|closing|ending){_AMOUNT}"
-        f"|inventory{_AMOUNT}?"
+        f"|inventory{_AMOUNT}?|inv{_AMOUNT}"
         "|(lager|ist|rest)?bestand|existencias?|estoque|giacenza|voorraad|saldo|stok|остаток",
         "oldstock",
     ],
@@ -174,6 +174,10 @@ def resembled_terms(header: str) -> list[str]:
 def rank(header: str, role: str) -> int | None:
     """Return how usual a header is for a role, from 0; or None if it is not."""
     name = key(header)
+    if (short := re.fullmatch(r"(.+)\(([A-Z]{2,4})\)\s*", header)) and not words.MONEY.within(
+        short[2]
+    ):
+        name = key(short[1])  # as in "Stock on hand (SOH)"
     return next((n for n, pattern in enumerate(_USUAL[role]) if re.fullmatch(pattern, name)), None)
 
 

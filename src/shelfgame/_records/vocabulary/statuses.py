@@ -23,11 +23,11 @@ HELD = Words(
     "beschadigt quarantaine bloque* perime* rappel* cuarentena caducad* vencid* retirad* "
     "quarentena scadut* geblokkeerd"
 )
-_RESERVED = Words("reserved allocated committed reserviert reservad* reserve")
+_RESERVED = Words("unavailable reserved allocated committed reserviert reservad* reserve")
 # Words that do so in a status, or in the header of a mark or a quantity.
 _GONE = Words(
     "block reject destroy cancel* disposed disposal discard* return returned written writeoff lost "
-    "missing stolen scrap* waste* unavailable restricted locked suspended failed"
+    "missing stolen scrap* waste* restricted locked suspended failed"
 )
 WITHHELD = HELD | _RESERVED | _GONE
 FOR_SALE = Words(
@@ -64,7 +64,7 @@ _INSPECTED = r"((in|under|pending|awaiting) )?(qc|qa|(quality )?inspection|quali
 
 def status_of(value: str) -> Status | None:
     """Return what a status means, or None if it is not known."""
-    phrase, parts = words.phrase(value), words.split(value)
+    phrase, parts = words.phrase(value).removeprefix("stock "), words.split(value)
     if not key(value) or key(value) in _NOTHING:
         return "for_sale"
     if stage := re.fullmatch("(?:vvm|stage|vvmstage)([1-4])", key(value)):

@@ -85,7 +85,7 @@ DATE = Words(
     "okres donem zeitraum quarter дата период ημερομηνία 日付 日期"
 )
 SITE = Words(
-    "hub dc warehouse depot clinic centre center dispensary practice organisation "
+    "hub dc plant werk warehouse depot clinic centre center dispensary practice organisation "
     "organization orgunit pharmacy store site branch location shop outlet facility hospital "
     "apotheke filiale standort niederlassung apotheek vestiging filiaal pharmacie officine magasin "
     "etablissement farmacia sucursal tienda almacen centro establecimiento loja filial sede eczane "
@@ -140,7 +140,7 @@ MONEY = Words(
     "price* cost* value revenue takings tax vat discount margin fee nic eur usd gbp rate *preis "
     "*wert *betrag umsatz prix montant valeur precio importe valor preco prezzo prijs fiyat* "
     "tutar* cena castka цена сумма copay* coinsurance deductible reimburs* profit markup mrp gst "
-    "cgst sgst igst valuation rabatt* zuzahlung remise descuento turnover"
+    "billed invoiced cgst sgst igst valuation rabatt* zuzahlung remise descuento turnover"
 )
 PACKAGING = Words(
     "unit uom measure pack packaging size strength dose dos dosage form formulation presentation "
@@ -185,8 +185,8 @@ SORT = Words("type kind reason outcome art typ grund motif tipo motivo tur rodza
 DETAIL = Words(
     "payment pay paid tender payer payor insur* plan funding scheme prescriber doctor physician "
     "provider gp clinician nurse pharmacist cashier clerk staff user operator employee technician "
-    "dispenser by seller till register terminal shift patient customer client member gender sex "
-    "age ward department dept specialty diagnosis icd indication batch lot serial expiry "
+    "dispenser by who seller till register terminal shift patient customer client member gender "
+    "sex age ward department dept specialty diagnosis icd indication batch lot serial expiry "
     "expiration exp manufacturer brand generic supplier vendor blood currency time hour weekday "
     "day week month quarter year zip postcode zahl* kasse* *kasse arzt verordner kunde* charge* "
     "station mitarbeiter* hersteller bediener paiement reglement prescripteur medecin vendeur "
@@ -204,7 +204,7 @@ DESCRIPTION = Words(
     "zone room manufacturer mfr mfg manufactur* production brand generic supplier vendor "
     "wholesaler distributor donor funding program* barcode gtin ean ndc pzn atc hsn sku weight "
     "volume created updated modified last hersteller lieferant kuhl* btm lagerort fournisseur "
-    "proveedor"
+    "proveedor returnable"
 )
 # Headers of columns that say which way the goods went, and whom their cells name.
 OUTWARD = Words("exit out outgoing outbound outward issue sale salida sortie saida ausgang abgang")
