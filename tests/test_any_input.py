@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import polars as pl
 import pytest
-from exports import CASES, read
+from exports import CASES, EXPORTS, inspect, read
 from games import EXAMPLES, random_game
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -120,7 +120,7 @@ def test_records_and_stock_sheets(tmp_path, pair):
         assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["rows"]["used"] >= 1
 
 
-SAMPLES = [path.read_bytes() for path in sorted(CASES.glob("*.csv"))]
+SAMPLES = [path.read_bytes() for path in sorted([*CASES.glob("*.csv"), *EXPORTS.glob("re*-?.csv")])]
 
 
 @with_files
@@ -131,6 +131,23 @@ def test_exports_of_every_kind(tmp_path, data, period):
         history = read(tmp_path / "records", None, period)
         assert history.counts.min() >= 0 <= history.known.min() <= history.known.max() <= 1
         assert not history.counts[history.known == 0].any()
+
+
+BESIDE = [
+    ("lots" if ".lots" in path.name else "stock", path.read_bytes())
+    for path in sorted(EXPORTS.glob("*.*.csv"))
+] + [("forecast", b"drug,period,mean,variance\nA1,2026-01,90,200\nA1,,80,\nB,2026-02-01,3,\n")]
+
+
+@with_files
+@given(st.sampled_from(BESIDE).flatmap(lambda pair: st.tuples(st.just(pair[0]), damaged(pair[1]))))
+def test_lots_terms_and_forecasts(tmp_path, pair):
+    role, data = pair
+    (tmp_path / role).write_bytes(data)
+    with suppress(sg.InputError):
+        found = inspect(EXPORTS / "sales.csv", period="month", **{role: tmp_path / role})
+        assert (found.lots()["quantity"] > 0).all()
+        assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["rows"]["used"] == 12
 
 
 cells = st.lists(

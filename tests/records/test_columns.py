@@ -86,6 +86,7 @@ def test_a_row_of_units_or_a_title_is_no_second_header(file):
     [
         ("qty,Back", "{q3},{q}", {"returns_column": "Back"}, DOUBLE),
         ("qty,Returns", "{q3},-{q}", {}, DOUBLE),
+        ("qty,Refund qty", "{q3},{q}", {}, DOUBLE),
         ("Net qty,Returns", "{q},3", {}, STEADY),
         ("qty,Returned to supplier", "{q},3", {}, STEADY),
         ("qty,Returns", "{q},3", {"where": {"Returns": "*"}}, STEADY),
@@ -101,6 +102,24 @@ def test_a_mark_for_returns_and_words_that_deny(file):
     marked = table("month,drug,qty,is_return", "{m},x,{q3},0", "{m},x,{q},1")
     denied = table("month,drug,qty,Status", "{m},x,{q},Not cancelled", "{m},x,{q},No return")
     assert [read(file(text)).counts.tolist() for text in (marked, denied)] == [[DOUBLE]] * 2
+
+
+@pytest.mark.parametrize(
+    ("header", "receipt", "sale"),
+    [
+        ("Direction", "I", "O"),
+        ("Order type", "PO", "SO"),
+        ("Inbound", "1", "0"),
+        ("Customer/Supplier", "Supplier", "Customer"),
+        ("Supplier,Customer", "Acme,", ",Bo"),
+        ("Source location,Destination location", "Vendors,Stock", "Stock,Customers"),
+    ],
+)
+def test_the_flag_that_is_offered_leaves_the_receipts_out(file, header, receipt, sale):
+    lines = f"{{m}},x,{receipt},50", f"{{m}},x,{sale},{{q}}"
+    assert follow(file(table(f"month,drug,{header},qty", *lines)), sites=None).counts.tolist() == [
+        STEADY
+    ]
 
 
 def test_packs_of_several_sizes_are_not_added_up(file):

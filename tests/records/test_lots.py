@@ -30,6 +30,8 @@ def lots(file):
         *((text, "on shelf") for text in ["", "OK", "Reorder", "Re-order now", "Order soon"]),
         *((text, "on shelf") for text in ["Not expired", "Nearly expired", "Expiring soon"]),
         *((text, "on shelf") for text in ["Not on hold", "Low stock", "QC passed", "VVM 2"]),
+        *((text, "on shelf") for text in ["Unexpired", "Do not reorder", "Expires in 30 days"]),
+        *((text, None) for text in ["Out of date", "Past expiry", "Fail"]),
         *((text, "on its way") for text in ["On order", "In transit", "Not yet received"]),
         *((text, None) for text in ["Expired", "Not available", "Not for sale", "Do not use"]),
         *((text, None) for text in ["Damaged - not usable", "Pending QC", "Stage 3", "Gesperrt"]),
@@ -60,6 +62,9 @@ def test_lots_that_are_chosen_are_for_sale(lots):
     [
         ("is_quarantined", "0", "1"),
         ("Blocked", "", "X"),
+        ("Available", "1", "0"),
+        ("Location", "Dispensary", "Quarantine"),
+        ("Batch state", "A", "Q"),
         ("Saleable", "Y", "N"),
         ("Not for sale", "no", "yes"),
         ("Not expired", "TRUE", "FALSE"),
@@ -119,6 +124,10 @@ def test_doubtful_columns_are_named_with_their_flag(lots, header, one, other, fl
         ("Qty received,Qty sold", ["40,10", "30,25"], "qty", 35, True),
         ("Packs,Pack size,Loose units", ["3,10,4"], "qty", 34, False),
         ("Packs,Pack size", ["3,10x10", "1,28 tabs"], "qty", 328, False),
+        ("Quantity,Qty unused", ["300,20"], "qty", 20, True),
+        ("Cases,Units/case", ["3,100"], "qty", 300, False),
+        ("Vials,Doses per vial", ["30,10"], "qty", 300, False),
+        ("Qty,UOM", ["3,box of 100"], "qty", 300, True),
         ("Packs,Pack size", ["3,10"], "packs", 3, False),
         ("Units,Pack size", ["30,10"], "packs", 3, False),
         ("SOH,Pack size", ["30,10"], "packs", 3, True),
@@ -182,6 +191,18 @@ def test_a_bad_row_flags_its_drug_and_stops_no_other(file):
     assert [row["drug"] for row in document["demand"] if row["flags"]] == ["a", "b", "c"]
     assert document["cautions"][0].endswith("so none is taken to be in stock: e.")
     assert all(f"row {n}, column" in " ".join(document["cautions"]) for n in (2, 4, 5))
+
+
+def test_a_drug_that_is_named_once_above_its_lots(file):
+    records = file(table("month,drug,qty", "{m},x,{q}", "{m},y,{q}"))
+    text = "drug,qty,expiry\nx,1,2026-06\n,2,2026-07\ny,4,2026-06\n,8,2026-07\n"
+    assert stock_of(settle(records, lots=file(text, "l.csv"))[0]) == {("x", OWN): 3, ("y", OWN): 12}
+    slip = file(text.replace("\n,8", "\ny,8"), "l.csv")
+    assert stock_of(settle(records, lots=slip)[0]) == {("x", OWN): 1, ("y", OWN): 12}
+
+
+def test_a_total_in_every_row_is_pointed_out(lots):
+    assert "the stock is too high" in str(lots("Total on hand", "50", "50")[2]).replace("\n  ", " ")
 
 
 def test_a_column_for_each_pharmacy(file):

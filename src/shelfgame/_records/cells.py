@@ -10,6 +10,7 @@ from shelfgame._io.tables.dates import looks_like_a_date
 from shelfgame._io.tables.numbers import CURRENCY, read_numbers
 from shelfgame._io.tables.sheet import PADDING, Sheet
 from shelfgame._records.vocabulary import words
+from shelfgame._records.vocabulary.headers import usual_columns
 
 SAMPLE = 5000  # rows that show what a column holds, and how columns are related
 FEW_VALUES = 50  # distinct ones, in a column of kinds or statuses
@@ -63,6 +64,13 @@ def first_values(cells: pl.Series) -> list[str]:
     """Return the first few distinct values, as text."""
     texts = as_text(cells.drop_nulls().head(SAMPLE)).drop_nulls()
     return texts.unique(maintain_order=True).head(FEW_VALUES).to_list()
+
+
+def units_are_packs(frame: pl.DataFrame) -> bool:
+    """Tell whether a table has a column of units, all of which are like "box" or "bottle"."""
+    units = usual_columns(frame.columns, "unit")
+    values = first_values(frame[units[0]]) if units else []
+    return bool(values) and all(map(words.PACKS.within, values))
 
 
 def with_values(cells: pl.Series) -> str:
@@ -125,9 +133,11 @@ def read_labels(sheet: Sheet, name: str) -> tuple[list[str], pl.Series]:
 
 
 def read_pack_sizes(sheet: Sheet, name: str, decimal: str | None) -> pl.Series:
-    """Return the units in a pack, from a number or the likes of "28 tablets" or "10x10"."""
+    """Return the units in a pack, from a number or like "28 tabs", "box of 30" or "10x10"."""
     text = as_text(sheet.frame[name])
-    parts = text.str.extract_groups(r"^(?:1 ?[xX×*] ?)?(\d+)(?: ?[xX×*] ?(\d+))?[ '’]?\p{L}*\.?$")
+    parts = text.str.extract_groups(
+        r"^(?:\p{L}+ (?:of )?)?(\d+)(?: ?[xX×*] ?(\d+))?[ '’]?\p{L}*\.?$"
+    )
     first, second = (part.cast(pl.Float64, strict=False) for part in parts.struct.unnest())
     sizes = read_numbers(sheet, {name: "pack_size"}, decimal)[name]
     sizes = sizes.fill_null(first * second.fill_null(1))

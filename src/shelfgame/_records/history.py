@@ -25,7 +25,7 @@ class Account:
         rows: How many rows were used, and left out for each reason; and their total.
         unreadable: The first few cells that could not be read.
         drug_column, site_column: Their headers, which the other tables may use too.
-        unit: "packs" or "units", if the header of the quantities says which they count.
+        unit: "packs" or "units", if the records say which they count.
         site_groups: The pairs of a site and its value in the column of `--transfer-within`.
     """
 

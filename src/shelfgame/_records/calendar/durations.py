@@ -20,7 +20,8 @@ Unit = Literal["period", "day", "month"]
 When = TypeVar("When", Day, Days)
 
 # Each word for a span, and its length.
-_SPANS: dict[str, tuple[Words, int, Unit]] = {
+_SPANS: dict[str, tuple[Words, float, Unit]] = {
+    "hours": (words.HOURS, 1 / 24, "day"),
     "days": (words.DAYS | Words("d daily"), 1, "day"),
     "weeks": (words.WEEKS | Words("w weekly"), 7, "day"),
     "months": (words.MONTHS | Words("m monthly"), 1, "month"),
@@ -125,7 +126,7 @@ def span_named(text: str) -> str | None:
 def duration_of(number: float, span: str) -> Duration:
     """Return so many of one of the `SPANS`."""
     _, length, unit = _SPANS[span]
-    return Duration(number * length, unit)
+    return Duration(round(number * length, 9), unit)
 
 
 def _parse(text: str) -> Duration | None:

@@ -71,6 +71,9 @@ def judge_columns(
         return as_text(sheet.frame[header]).filter(usable).fill_null("")
 
     _check_routes([cells_of(header) for header in headers if movements.names_a_party(header)])
+    _check_partners(
+        [sheet.frame[h] for h in headers if (words.SUPPLIER | words.CUSTOMER).within(h)]
+    )
     columns = []
     # Until the sites are told apart, any column may seem to be why a date has several rows.
     for header in sorted(
@@ -106,6 +109,21 @@ def _check_routes(parties: list[pl.Series]) -> None:
             continue
         if 0 < len(demand) < len(values) and len(demand) <= _MOST_KINDS:
             raise _ask_which(cells.name, cells, demand)
+
+
+def _check_partners(partners: list[pl.Series]) -> None:
+    """Ask about rows that are with a supplier, where others are with a customer."""
+    customers = [cells for cells in partners if words.CUSTOMER.within(cells.name)]
+    for cells in partners:
+        values = first_values(cells)
+        demand = list(filter(words.CUSTOMER.covers, values))
+        if not any(map(words.SUPPLIER.covers, values)):
+            demand = []
+        has_gaps = 0 < cells.null_count() < len(cells) and words.SUPPLIER.within(cells.name)
+        if has_gaps and any((cells.is_null() != other.is_null()).all() for other in customers):
+            demand = [""]
+        if demand:
+            raise _ask_which(cells.name, as_text(cells).fill_null(""), demand)
 
 
 def _judge_detail(cells: pl.Series) -> Column:
@@ -146,7 +164,7 @@ def _judge(header: str, rows: pl.DataFrame, context: Context) -> Column:
         or (not context.has_site and movements.names_sites(header, values))
         or _has_bulk_rows(kinds)
     ):
-        raise _ask_what(header, rows["value"], context)
+        raise _ask_what(header, rows["value"], kinds[0].value if kinds else values[0], context)
     is_binary = set(values) == {"0", "1"} and not is_report
     if not (kinds or is_binary) or "" in values or words.DESCRIPTION.within(header):
         return Column(header, UNUSED, "nothing in it marks rows that are no demand")
@@ -158,7 +176,7 @@ def _judge(header: str, rows: pl.DataFrame, context: Context) -> Column:
 
 
 def _kinds(rows: pl.DataFrame) -> list[_Kind]:
-    """Describe each value's rows that have a quantity, the commonest value first."""
+    """Describe each value's rows that have a quantity, the commonest and then smallest first."""
     size, negative = pl.col("quantity").abs(), pl.col("quantity") < 0
     described = (
         rows.filter(size > 0)
@@ -166,7 +184,7 @@ def _kinds(rows: pl.DataFrame) -> list[_Kind]:
         .group_by("value")
         .agg(pl.len(), volume=size.sum(), negative=negative.mean(), size=pl.median("size"))
     )
-    return [_Kind(*row) for row in described.sort("len", "value", descending=[True, False]).rows()]
+    return [_Kind(*row) for row in described.sort(-pl.col("len").cast(int), "size", "value").rows()]
 
 
 def _demand_among(kinds: list[_Kind], *, named_as_kinds: bool) -> list[str]:
@@ -228,15 +246,15 @@ def _ask_which(header: str, cells: pl.Series, likely: list[str]) -> Question:
     )
 
 
-def _ask_what(header: str, cells: pl.Series, context: Context) -> InputError:
+def _ask_what(header: str, cells: pl.Series, likely: str, context: Context) -> InputError:
     """Ask whether a column holds pharmacies or kinds of row, offering the likelier last."""
     values = list(commonest(cells))
     if context.has_site or "" in values:
-        return _ask_which(header, cells, values[:1])
+        return _ask_which(header, cells, [likely])
     as_sites: list[Flag] = [("--pharmacy-column", header)]
     if context.sites not in (None, len(values)):
         as_sites.append(site_flag(values, context.sites))
-    as_kinds = choosing("--where", header, values[:1])
+    as_kinds = choosing("--where", header, [likely])
     found = f"column {header!r} divides the rows: {with_rows(cells, 8)}."
     if context.sites == 2:
         return Question(f"{found} If these are pharmacies, give", *as_sites)

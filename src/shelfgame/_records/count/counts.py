@@ -8,6 +8,7 @@ import polars as pl
 from shelfgame._core.errors import InputError, LimitError, counted
 from shelfgame._records.arrays import Integers, Mask
 from shelfgame._records.calendar.durations import DAY, Period
+from shelfgame._records.cells import units_are_packs
 from shelfgame._records.clean.records import Records
 from shelfgame._records.count import days, gaps
 from shelfgame._records.count.bookings import Bookings
@@ -156,7 +157,7 @@ def _account(records: Records, rows: dict[str, int], messages: list[Message]) ->
     header, unit = schema.quantities[0] if schema.shape == "long" else "", None
     if schema.pack_size or words.SINGLES.within(header):
         unit = "units"
-    elif words.PACKS.within(header):
+    elif words.PACKS.within(header) or units_are_packs(records.sheet.frame):
         unit = "packs"
     return Account(
         rows=rows,

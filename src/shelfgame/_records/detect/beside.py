@@ -57,7 +57,12 @@ def find_beside(
 def _holds_returns(cells: pl.Series, quantity: str) -> bool:
     if "net" in words.split(quantity) or movements.is_a_mark(cells.name, first_values(cells)):
         return False
-    return words.RETURNED.within(cells.name) and _RETURNS.covers(cells.name)
+    header = cells.name
+    if (words.SUPPLIER | words.MONEY | words.DAYS).within(header):
+        return False
+    if (words.QUANTITY | words.COUNTED).within(header):
+        return (words.RETURNED | words.RETURN).within(header)
+    return words.RETURNED.within(header) and _RETURNS.covers(header)
 
 
 def _stockouts(sheet: Sheet, spare: list[str], numeric: list[str]) -> list[str]:

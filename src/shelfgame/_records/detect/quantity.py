@@ -18,11 +18,13 @@ from shelfgame._records.options import HEADERS
 from shelfgame._records.totals import is_total
 from shelfgame._records.vocabulary import movements, words
 from shelfgame._records.vocabulary.headers import Headers, is_usual, usual_columns
+from shelfgame._records.vocabulary.words import Words
 
 _NO_QUANTITY = (
     words.CODE | words.MONEY | words.STOCK | words.DETAIL | words.PACKAGING | words.STOCKOUT
 )
 _BESIDE_A_VERB = words.QUANTITY | words.COUNTED | words.TOTAL | words.LINKS | words.CODE
+_UNDONE = Words("cancel* void* credit* revers* storn* annul*")
 _MOST_FIGURES = 20  # columns among which products are sought
 
 
@@ -167,7 +169,10 @@ def _against_rivals(
             or not (is_rival or may_be_quantity(head[header]))
         ):
             continue
-        if not (values != ours).any():
+        if _UNDONE.within(header) and values.abs().sum():
+            advice = "may undo some sales, which all count. To take it off, give"
+            columns.append(doubtful(header, advice, headers.flag("returns", header)))
+        elif not (values != ours).any():
             columns.append(Column(header, UNUSED, f"the same as {chosen!r}"))
         elif is_rival and not is_sure:
             if is_strong and not is_fixed(values / ours):  # not just another unit
@@ -179,7 +184,8 @@ def _against_rivals(
         elif _is_whole(head[chosen]) and not _is_whole(head[header]):
             columns.append(Column(header, UNUSED, "has fractions, as money does"))
         elif (
-            not (words.DAYS | words.RETURNED).within(header) and not values.is_in([0.0, 1.0]).all()
+            not (words.DAYS | words.RETURNED | words.CLASS).within(header)
+            and not values.is_in([0.0, 1.0]).all()
         ):
             columns.append(_unknown_figure(head[header], values, headers))
     if differing:

@@ -1,5 +1,6 @@
 """Which column of a stock export is which."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -90,6 +91,12 @@ def _unusual_expiry(sheet: Sheet, headers: Headers, free: list[str], needed: boo
     raise Question(f"{headers.missing('expiry', [])}. To take every lot for fresh, give", none)
 
 
+def is_a_movement(header: str) -> bool:
+    """Tell whether a header is like "Qty received" or "Qty in", but not "Units in the lot"."""
+    named = re.sub(r"\bin (?!(qty|quantity)$)", "", words.phrase(header))
+    return (words.STOCK | words.GIVEN_OUT | words.OPENING).within(named)
+
+
 def account_for_rest(cells: pl.Series, headers: Headers) -> Column:
     """Account for a column of lots that has no role, and holds nothing back from sale."""
     header = cells.name
@@ -101,7 +108,7 @@ def account_for_rest(cells: pl.Series, headers: Headers) -> Column:
         return Column(header, UNUSED, "says nothing of how much is for sale")
     if len(cells) > 1 and cells.n_unique() == 1:
         return Column(header, UNUSED, "the same in every row")
-    if (words.STOCK | words.GIVEN_OUT | words.OPENING).within(header):
+    if is_a_movement(header):
         return Column(header, UNUSED, "a movement, and not the stock")
     advice = f"holds numbers ({', '.join(first_values(cells)[:3])}). If they are the stock, give"
     return doubtful(header, advice, headers.flag("quantity", header))

@@ -15,7 +15,7 @@ from shelfgame._records.messages import Caution, Message
 from shelfgame._records.options import Reading
 from shelfgame._records.stock.holds import Holds
 from shelfgame._records.stock.lot_columns import LotDetails
-from shelfgame._records.stock.lot_quantity import LotQuantity
+from shelfgame._records.stock.lot_units import LotQuantity
 from shelfgame._records.stock.matching import Owner
 from shelfgame._records.vocabulary import words
 
@@ -185,6 +185,10 @@ def build_lots(
     for index, fault in faults.items():
         drug, site = owners[index]
         text = f"Check its stock: in the lots, {fault.problem}. {fault.remedy}."
+        flags.setdefault((drug, site or ""), [Caution("bad_row", text)])
+    for index in doubts.get("no_quantity", []):
+        drug, site = owners[index]
+        text = f"Check its stock: in the lots, {sheet.place(index)} has no quantity."
         flags.setdefault((drug, site or ""), [Caution("bad_row", text)])
     cautions = [*_about_faults(faults, owners), *_about_doubts(sheet, doubts, holds)]
     return _net_of_negatives(lots, today), flags, cautions

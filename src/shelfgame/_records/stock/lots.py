@@ -96,7 +96,8 @@ def lots_in(
         raise InputError("its dates cannot be placed, since the records number their periods")
     if labels.site in where.tested and len(history.sites) == 1:
         labels = labels._replace(site=None)
-    matches, messages = _at_sites(sheet, headers, free(), labels, history)
+    sheet, messages = _with_labels_in_every_row(sheet, labels, details.expiry)
+    matches, pooled = _at_sites(sheet, headers, free(), labels, history)
     is_lot = where.chosen & ~named_totals(sheet, details.lot, details.expiry)
     owners = {index: owner for index, owner in matches.owners.items() if is_lot[index]}
     ours = pl.Series([index in owners for index in range(len(is_lot))], dtype=pl.Boolean)
@@ -108,7 +109,8 @@ def lots_in(
     is_old = quantity.column == old_stock or key(quantity.column) == "oldstock"
     rows, dates_said = read_rows(sheet, quantity, details, options, is_old_stock=is_old)
     stocked = pl.Series([bool(row.quantity) for row in rows], dtype=pl.Boolean) & ours
-    holds = read_holds(sheet, headers, free(), where.tested, stocked)
+    places = [labels.site] if labels.site and len(history.sites) == 1 else []  # or bins, perhaps
+    holds = read_holds(sheet, headers, free() + places, where.tested, stocked)
     lots, flags, cautions = build_lots(sheet, rows, owners, holds, history.today)
 
     columns = {h: lot_columns.account_for_rest(sheet.frame[h], headers) for h in names}
@@ -120,7 +122,7 @@ def lots_in(
     if unchosen := sum(not where.chosen[index] for index in matches.owners):
         text = f"Left out, as not chosen by --lots-where: {counted(unchosen, 'lot')}."
         cautions.append(Caution("not_chosen", text))
-    messages += [*where.messages, *quantity.messages, *dates_said, *cautions]
+    messages += [*pooled, *where.messages, *quantity.messages, *dates_said, *cautions]
     return Lots(
         lots,
         flags,
@@ -139,6 +141,22 @@ def _with_a_row_for_each_site(sheet: Sheet, history: History) -> Sheet:
         return sheet
     long = unpivot(sheet, Groups("pharmacy", {site: {"on hand": site} for site in sites}))
     return long.where(long.frame["on hand"].is_not_null())
+
+
+def _with_labels_in_every_row(
+    sheet: Sheet, labels: LabelColumns, expiry: str | None
+) -> tuple[Sheet, list[Message]]:
+    """Fill in a report that names each drug once, above its other lots. One gap is only a slip."""
+    if labels.drug is None or expiry is None:
+        return sheet, []
+    drugs = sheet.frame[labels.drug]
+    gaps = drugs.is_null() & sheet.frame[expiry].is_not_null()
+    if gaps.sum() < 2 or (drugs == drugs.shift()).any():
+        return sheet, []
+    headers = list(filter(None, [labels.drug, labels.site]))
+    filled = (pl.when(gaps).then(pl.col(h).forward_fill()).otherwise(h) for h in headers)
+    text = f"Lots that name no drug ({gaps.sum():,}) are taken to be of the drug above them."
+    return replace(sheet, frame=sheet.frame.with_columns(filled)), [Caution("filled_down", text)]
 
 
 def _at_sites(

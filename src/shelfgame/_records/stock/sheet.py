@@ -224,8 +224,8 @@ def _cells(
         values = numbers[header]
         if term == "pack_size":
             values = values.fill_null(read_pack_sizes(sheet, header, decimal))
-        if term == "service" and re.search("(?i)%|pct|percent", header):
-            values = values.zip_with((values <= 1).fill_null(True), (values / 100).round(12))
+        if term == "service" and values.is_between(50, 100).all():  # these can only be percentages
+            values = (values / 100).round(12)
         cells[term] = [
             text if number is None else _in_unit(term, number, span, period)
             for number, text in zip(values, texts, strict=True)

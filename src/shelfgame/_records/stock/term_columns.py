@@ -22,7 +22,7 @@ ROLES = ("drug", "pharmacy", *TERMS, *(f"{term}_{span}" for term in _TIMED for s
 # A bare number is taken for periods, unless that makes a time longer than so many days; under the
 # term's own name, which the docs define, than twice as many.
 _BELIEVABLE = {"shelf_life": 6 * 366, "lead_time": 183, "expiry_margin": 366, "transfer_time": 92}
-_MOST_MONTHS = 120  # in a shelf life; a larger number counts days
+_MOST_MONTHS = 72  # in a shelf life; a larger number counts days
 _HARMLESS = words.MONEY | words.CODE | words.THRESHOLD | words.DESCRIPTION | words.PACKAGING
 
 

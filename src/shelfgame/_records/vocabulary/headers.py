@@ -20,8 +20,10 @@ _GIVEN_OUT = "(dispensed|sold|issued?|supplied)"
 _SPANS = (words.DAY | words.WEEK | words.MONTH | words.DATE).pattern
 _SITE, _DRUG = words.SITE.pattern, words.DRUG.pattern
 _AMOUNT = f"(?:{words.QUANTITY.pattern}|units|stock|packs)"
+_PACK = "(?:pack|box|case|carton|bottle|vial|strip)"
 _OF_LOT = "(?:lot|batch|stock|item|product|drug)"
-_TIME = f"(?:{(words.DAYS | words.WEEKS | words.MONTHS | words.YEARS).pattern}|[dwmy]|periods?)"
+_UNITS_OF_TIME = words.HOURS | words.DAYS | words.WEEKS | words.MONTHS | words.YEARS
+_TIME = f"(?:{_UNITS_OF_TIME.pattern}|[dwmy]|periods?)"
 # Words that leave the meaning of a term as it is.
 _PLAIN = (
     "(?:supplier|vendor|purchase|delivery|order|item|product|average|avg|mean|default|standard"
@@ -116,7 +118,9 @@ _USUAL = {
         "(?:expected|due)(?:delivery)?(?:date|on)?|deliverydate",
     ],
     "lot": [f"(?:lote?|batch|chargen?|serial)(?:serial|batch|lot)?(?:{_CODE}|nummer|name)?"],
-    "status": [f"(?:{_OF_LOT}|inventory)?(?:status|statut|estado|condition|disposition)"],
+    "status": [
+        f"(?:{_OF_LOT}|inventory)?(?:status|statut|estado|condition|disposition)|{_OF_LOT}state"
+    ],
     # Terms.
     "shelf_life": _timed("shelflife", "haltbarkeit|vidautil"),
     "lead_time": _timed("leadtime", f"lead{_TIME}|deliverytime|lieferzeit|delaidelivraison"),
@@ -128,8 +132,9 @@ _USUAL = {
     "old_stock": ["oldstock"],
     "pack_size": _term(
         "packsize",
-        f"(?:packag(?:e|ing)|pkg|case|box|carton)size|{_AMOUNT}per(?:pack|box|case|carton)"
-        "|ordermultiple|casepack|packungsgrosse",
+        f"(?:packag(?:e|ing)|pkg|case|box|carton)size|{_AMOUNT}per{_PACK}"
+        f"|{words.SINGLES.pattern}(?:per|in|ina)?{_PACK}|{_PACK}of|ordermultiple|casepack"
+        "|packungsgrosse",
     ),
     "min_order": _term(
         "min(?:imum)?order", f"(?:moq|min(?:imum)?order){_AMOUNT}?|mindestbestell.*"
@@ -150,14 +155,16 @@ _USUAL = {
 
 # Patterns for the words of a header that is something like a term's, though not plainly so.
 _LIKE = {
-    "shelf_life": r"\b(shelf ?life|life|validity|haltbar\w*)\b|\bexpir\w* (days|months)\b",
-    "lead_time": r"\b(lead|leadtime|lt|liefer(zeit|tage|frist)|delai|plazo|delivery days)\b",
+    "shelf_life": r"\b(shelf ?life|(?<!half )life|validity|haltbar\w*)\b"
+    r"|\bexpir\w* (days|months)\b",
+    "lead_time": r"\b(lead|leadtime|lt|liefer(zeit|tage|frist)|delai|plazo)\b"
+    r"|\bdelivery days|\bto deliver",
     "expiry_margin": r"\bmin\w* (remaining )?shelf ?life|\bexpir\w* (margin|buffer)",
     "shortage_cost": r"\b(shortage|stock ?out|backorder|lost sales?) (cost|penalty)|\bpenalty",
     "outdate_cost": r"\b(outdat|expir|wast|disposal|spoil|obsolesc)\w* cost|cost of (wast|expir)",
     "holding_cost": r"\b(holding|carrying)\b",
-    "service": r"\b(service|fill rate|csl)\b",
-    "pack_size": r"^(pack|case|carton|outer)( qty| quantity| of| count)?$|\bmultiple\b",
+    "service": r"\b(service(?! charge)|fill rate|csl)\b",
+    "pack_size": r"^(pack|case|carton|outer)( qty| quantity| of| count)?$|\bmultiple\b|conversion",
     "min_order": r"\bmoq\b|\bmin\w* (order|purchase|buy)|\border min",
     "max_order": r"\bmax\w* (order|purchase)|\border (max|limit)",
 }
@@ -167,6 +174,8 @@ def resembled_terms(header: str) -> list[str]:
     """Return the terms of which a header's words remind, the likeliest first."""
     phrase = words.phrase(header)
     found = [term for term, pattern in _LIKE.items() if re.search(pattern, phrase)]
+    if words.MONEY.within(header) and "fill rate" not in phrase:
+        found = [term for term in found if term.endswith("_cost")]
     return ["expiry_margin"] if "expiry_margin" in found else found
 
 

@@ -27,32 +27,36 @@ _RESERVED = Words("unavailable reserved allocated committed reserviert reservad*
 # Words that do so in a status, or in the header of a mark or a quantity.
 _GONE = Words(
     "block reject destroy cancel* disposed disposal discard* return returned written writeoff lost "
-    "missing stolen scrap* waste* restricted locked suspended failed"
+    "missing stolen scrap* waste* restricted locked suspended fail failed"
 )
 WITHHELD = HELD | _RESERVED | _GONE
 FOR_SALE = Words(
-    "ok okay available active released approved accepted passed unrestricted unblocked good "
-    "usable useable sale saleable salable sellable dispensable valid fresh new normal fine "
-    "received delivered stock stocked instock hand onhand shelf use open opened sealed ready live "
-    "current date frei freigegeben verfugbar aktiv disponible actif activo liberado libere vigente"
+    "ok okay available active released approved accepted pass passed unexpired unrestricted "
+    "unblocked good usable useable sale saleable salable sellable dispensable valid fresh new "
+    "normal fine received delivered stock stocked instock hand onhand shelf use open opened sealed "
+    "ready live current date frei freigegeben verfugbar aktiv disponible actif activo liberado "
+    "libere vigente"
 )
-# Remarks on how much there is, or how long it keeps, which leave it for sale.
-_REMARKS = Words(
-    "reorder low high critical sufficient adequate enough optimal healthy excess surplus "
-    "overstock* understock* "
-    " below above under over level point min minimum max maximum safety slow fast "
-    "moving dead out short shortdated dated near nearly soon almost close about expiring expires "
-    "expiry expiration expire to days months within needed required"
+# Remarks on how much there is, and on how soon it expires, which leave it for sale.
+_LEVEL = Words(
+    "low high critical sufficient adequate enough optimal healthy excess surplus overstock* "
+    "understock* below above under over at level point min minimum max maximum safety threshold "
+    "slow fast moving dead discontinued reached running"
 )
+_SOON = Words("short shortdated near nearly soon almost close about expiring expires within")
+_EXPIRY = Words("dated date expiry expiration expire to days months")
 _FILLER = Words("in on for of the is and yet been qc qa quality lot batch item stock")
-_KNOWN = FOR_SALE | _REMARKS | _FILLER
 _USABLE = Words(
     "available active released approved usable sale saleable sellable use sell ok valid"
 )
 _LIFTED = Words("released lifted cleared removed ended over closed resolved")
 _NOTHING = Words("na nan null none notapplicable")
 _NOT_YET = Words("near nearly almost soon") | words.NEGATION
-_TO_ORDER = r"(re ?order|(re ?)?order (now|soon|more|needed|required)|(to|needs?|please) order)"
+_TO_ORDER = (
+    r".*\bre ?order\b.*|order (now|soon|more|needed|required)|(to|needs?|please) order"
+    r"|to be ordered|out of stock"
+)
+_PAST = r"out of date|(past|over|beyond) (its )?(expiry|expiration|date)( date)?"
 _ON_ITS_WAY = (
     r"(on |back ?|on back ?|purchase |open )?order(ed| placed)?|(in )?transit|intransit|incoming"
     r"|inbound|shipped|dispatched|pending( delivery| receipt)?|requested|on (its|the) way|expected"
@@ -71,20 +75,19 @@ def status_of(value: str) -> Status | None:
         return "for_sale" if stage[1] in "12" else "held"  # a vaccine vial's heat monitor
     if re.fullmatch(_ON_ITS_WAY, phrase):
         return "on_its_way"
-    if re.fullmatch(_INSPECTED, phrase):
+    if re.fullmatch(_INSPECTED, phrase) or re.fullmatch(_PAST, phrase):
         return "held"
-    if re.fullmatch(_TO_ORDER, phrase):
-        return "for_sale"
     rest = _without_denied(parts, WITHHELD)
     is_denied = any(word in words.NEGATION for word in rest)
     if any(word in WITHHELD for word in rest):
         is_lifted = not is_denied and any(word in _LIFTED for word in rest)
         return None if is_lifted else "held"
+    if re.fullmatch(_TO_ORDER, phrase):
+        return "for_sale"
     if is_denied:
         return "held" if any(word in _USABLE for word in rest) else None
-    if parts and all(word in _KNOWN for word in rest):
-        return "for_sale"
-    return None
+    known = FOR_SALE | _FILLER | (_SOON | _EXPIRY if _SOON.within(phrase) else _LEVEL)
+    return "for_sale" if parts and all(word in known for word in rest) else None
 
 
 def says_held(value: str) -> bool:
@@ -98,7 +101,8 @@ def says_held(value: str) -> bool:
 
 def mentions_a_hold(value: str) -> bool:
     """Tell whether a remark has a word for a hold anywhere, which it does not deny."""
-    return any(word in HELD for word in _without_denied(words.split(value), HELD))
+    suspect = HELD | Words("returns disposal destruction waste")
+    return any(word in suspect for word in _without_denied(words.split(value), suspect))
 
 
 def mark_meaning(header: str) -> Status | None:

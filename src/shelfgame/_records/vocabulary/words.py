@@ -108,6 +108,7 @@ QUANTITY = Words(
 )
 PACKS = Words(
     "pack packs pk pks box boxes carton cartons case cases packages packung packungen boite "
+    "bottle bottles vial vials strip strips "
     "boites caja cajas envases caixas kutu baleni opakowan iepakojumu упаковок"
 )
 SINGLES = Words("units tablets tabs capsules doses pieces pcs each")
@@ -156,6 +157,7 @@ STOCKOUT = Words(
     "lieferengpass* fehlbestand* rottura"
 )
 DAYS = Words("day days tage *tage jours dias giorni dagen gun dni дней")
+HOURS = Words("hour hours hr hrs stunden heures horas")
 WEEKS = Words("week weeks wk wks wochen semaine* semana* settiman* weken hafta")
 MONTHS = Words("month months mo mos mth mths monat monate* mois mes meses mesi maanden")
 YEARS = Words("year years yr yrs jahr jahre* ans anos anni jaar")
