@@ -303,7 +303,7 @@ def test_rows_that_where_leaves_out_still_show_the_export_s_span():
         (table("Zeit,Wer,Was", "{m},x,{q}"), {}),
         (table("date,what,n", "{m},007,{q}"), {}),
         (table("date,what,qty", "{m},x,{q}", "{m},y,{q}"), {}),
-        (table("Order date,Sale date,drug,qty", "{m},{m},x,{q}"), {}),
+        (table("Order date,Sale date,drug,qty", "2023-12,{m},x,{q}"), {}),
         (table("date,drug,qty", "{m},x,{q}"), {"period": "week"}),
         (table("date,drug,qty", "{m},x,{q}"), {"period": "45d"}),
         (table("date,drug,qty", "{m},x,{q}"), {"quantity_column": "qtty"}),
