@@ -1,0 +1,3 @@
+"""The kernel for two restocked shelves, for any processor."""
+
+include "kernel.pxi"

@@ -1,0 +1,3 @@
+"""The kernel for two restocked shelves, compiled for AVX2."""
+
+include "kernel.pxi"
