@@ -27,6 +27,7 @@ cdef struct Tables:  # by units, with the discount in the chances
     double* tail
     double* full  # 1 where the units fill the room
     double* fence  # infinite past the room, and otherwise 0
+    double* fence_below_cap  # for a level, also infinite where another pack would fit
     # A period costs oldest[j] + lasting[k] + shelf[j + k], with k more units on the shelf.
     double* oldest
     double* lasting
@@ -56,10 +57,10 @@ cdef struct Offer:  # one order, to all the stocks (j, row) with j below `width`
 
 cdef Tables make_tables(Period period, int64_t room, Memory memory) except *:
     cdef int64_t k, n = room + LANES
-    cdef double* at = memory.doubles(11 * n)
+    cdef double* at = memory.doubles(12 * n)
     cdef Tables tables = Tables(
         at, at + n, at + 2 * n, at + 3 * n, at + 4 * n, at + 5 * n, at + 6 * n, at + 7 * n,
-        at + 8 * n, at + 9 * n,
+        at + 8 * n, at + 9 * n, at + 10 * n,
     )
     cdef double kept, lost
     for k in range(n):
@@ -67,7 +68,7 @@ cdef Tables make_tables(Period period, int64_t room, Memory memory) except *:
         tables.below[k] = period.discount * period.below(k)
         tables.tail[k] = period.discount * period.at_least(k)
         tables.full[k] = k + period.pack > room
-        tables.fence[k] = INFINITY if k > room else 0
+        tables.fence[k] = tables.fence_below_cap[k] = INFINITY if k > room else 0
         if period.lifo:
             tables.lasting[k] = (period.holding - period.outdate) * period.left(k)
         else:
@@ -143,6 +144,7 @@ cdef void sweep_row(Space space, const Sweep* sweep, const Row* row, bint decide
     cdef Offer offer
     cdef int64_t j, t, total, shelved, span, y = 0, next_kept = 0, next_pack = 0
     cdef int64_t half = space.room + LANES, length = sweep.line_length, pack = space.period.pack
+    cdef int64_t cap = space.period.cap
     cdef bint lifo = space.period.lifo, at_once = space.period.lead == 0
     cdef double* best = sweep.row_best
     cdef double* choice = sweep.row_choice
@@ -184,7 +186,7 @@ cdef void sweep_row(Space space, const Sweep* sweep, const Row* row, bint decide
         if decide and y == next_pack:
             next_pack += pack
             offer.t, offer.width = t, min(span, row.width)
-            offer.fence = tables.fence + total
+            offer.fence = (tables.fence if y == cap else tables.fence_below_cap) + total
             offer.shelf = (tables.backed_shelf if shelved == total else tables.shelf) + shelved
             offer.fixed = space.period.unit * y + tables.lasting[shelved]
             if lifo:

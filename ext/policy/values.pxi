@@ -1,7 +1,8 @@
 # Value iteration on the relaxed problem, in which a full room may hide any number of newer
 # units. They cost nothing until they are sold or taken into the room: then their price, and
 # one period's holding if they come from the shelf. No real policy can do better, so its least
-# cost is a lower bound; and a policy that never fills the room is a real one.
+# cost is a lower bound; and a policy that never fills the room is a real one. Once the values
+# are *confined*, nothing is hidden, and every policy is a real one.
 
 cdef enum:
     STEPS_BETWEEN_SIGNALS = 4_000_000
@@ -16,6 +17,7 @@ cdef class Values:
     """Relative values of the states, 0 for the empty shelf, and the orders that they imply."""
 
     cdef readonly Space space
+    cdef bint confined
     cdef Memory memory
     cdef Tables tables
     cdef double* values
@@ -40,6 +42,18 @@ cdef class Values:
         self.marks = <uint8_t*>self.memory.take(n, 1)
         with nogil:
             self.relax()
+
+    def confine(self):
+        """Let a full room hide nothing from now on."""
+        self.confined, self.relaxed = True, self.values
+        self.tables.backed_shelf = self.tables.shelf
+
+    def order_up_to_room(self):
+        """Confine the values, and allow only the orders of the level that equals the room."""
+        cdef int64_t units
+        self.confine()
+        for units in range(self.space.room + 1 - self.space.period.pack):
+            self.tables.fence_below_cap[units] = INFINITY
 
     def sweep(self, int64_t start, int64_t stop, double tie):
         """Decide for the states that end in some rows. Calls for other rows may run at once."""
@@ -89,7 +103,8 @@ cdef class Values:
             base = changes[0]
             for s in range(self.space.count):
                 values[s] += damping * (changes[s] - base)
-            self.relax()
+            if not self.confined:
+                self.relax()
 
     cdef void relax(self) noexcept nogil:
         cdef int64_t s, before
@@ -131,7 +146,7 @@ cdef class Values:
                 if states[t].less == t:
                     break
                 t = states[t].less
-            if self.space.is_full(self.total_with_order(s)):
+            if not self.confined and self.space.is_full(self.total_with_order(s)):
                 t = self.claimed[t]
             self.following[s], self.marks[s] = t, FRESH
             self.changes[s] -= base
@@ -175,6 +190,6 @@ cdef class Values:
         return False
 
     def safe_order(self, tuple stock):
-        """Return the order for a safe state, and None for any other stock."""
+        """Return the order for a safe or confined state, and None for any other stock."""
         cdef int64_t s = self.space.find(stock)
-        return self.order(s) if s >= 0 and self.is_safe(s) else None
+        return self.order(s) if s >= 0 and (self.confined or self.is_safe(s)) else None

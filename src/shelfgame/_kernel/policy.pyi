@@ -66,6 +66,12 @@ class Values:
     space: Space
 
     def __init__(self, space: Space) -> None: ...
+    def confine(self) -> None:
+        """Let a full room hide nothing from now on."""
+
+    def order_up_to_room(self) -> None:
+        """Confine the values, and allow only the orders of the level that equals the room."""
+
     def sweep(self, start: int, stop: int, tie: float) -> None:
         """Decide for the states that end in some rows. Calls for other rows may run at once."""
 
@@ -79,7 +85,7 @@ class Values:
         """Tell whether the orders never fill the room from a state on, whatever the demand."""
 
     def safe_order(self, stock: Stock) -> int | None:
-        """Return the order for a safe state, and None for any other stock."""
+        """Return the order for a safe or confined state, and None for any other stock."""
 
 @final
 class Search:
