@@ -2,6 +2,9 @@
 
 import inspect
 import json
+import pickle
+import pydoc
+import typing
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 
@@ -27,7 +30,7 @@ def signature(function):
 
 def public_interface():
     built_by_users = {"Game", "Pharmacy", "Poisson", "NegativeBinomial", "Table", "Uniform"}
-    built_by_users.add("Shelf")
+    built_by_users |= {"Shelf", "RepeatedGame"}
     for module in sg, sg.plot:
         for name in sorted(set(module.__all__) - {"__version__"}):
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
@@ -35,7 +38,7 @@ def public_interface():
             yield path + (signature(thing) if called else "")
             if inspect.isclass(thing) and not issubclass(thing, Exception):
                 members = {
-                    *dir(thing),
+                    *(set(dir(thing)) - set(dir(tuple) if issubclass(thing, tuple) else ())),
                     *(f.name for f in (fields(thing) if is_dataclass(thing) else ())),
                 }
                 for member in sorted(m for m in members if not m.startswith("_")):
@@ -52,6 +55,38 @@ def test_the_public_interface_is_pinned():
     assert list(public_interface()) == (HERE / "public_interface.txt").read_text().splitlines()
 
 
+@pytest.mark.parametrize("module", [sg, sg.plot], ids=lambda module: module.__name__)
+def test_public_names_give_their_public_home(module):
+    for name in set(module.__all__) - {"__version__"}:
+        thing = getattr(module, name)
+        assert (thing.__module__, thing.__qualname__) == (module.__name__, name)
+        assert pydoc.render_doc(thing).splitlines()[0].endswith(f" in module {module.__name__}")
+        assert b"shelfgame._" not in pickle.dumps(thing)
+        assert pickle.loads(pickle.dumps(thing)) is thing
+
+
+def test_a_class_is_at_home_before_anyone_asks_for_it(python):
+    """Each module that defines a public name is adopted by whichever name first loads it."""
+    code = """
+import sys, shelfgame as sg
+shelf = sg.load(sys.argv[1])
+print(type(shelf), type(sg.optimal_policy(shelf)))
+for name in sg.__all__:
+    getattr(sg, name)
+    for other, module in sg._ON_FIRST_USE.items():
+        loaded = getattr(sys.modules.get("shelfgame." + module), other, sg.solve)
+        assert loaded.__module__ == "shelfgame", (name, other)
+"""
+    printed = python("-c", code, HERE.parent / "examples" / "shelf.toml").stdout
+    assert printed == "<class 'shelfgame.Shelf'> <class 'shelfgame.Policy'>\n"
+
+
+def test_the_hints_of_adopted_classes_still_resolve():
+    assert typing.get_type_hints(sg.Shelf)["issuing"] == typing.Literal["fifo", "lifo"]
+    assert typing.get_type_hints(sg.Policy)["shelf"] is sg.Shelf
+    assert typing.get_type_hints(sg.Solution)["game"] is sg.Game
+
+
 @pytest.mark.parametrize("command", ["", *app.commands])
 def test_every_help_has_an_example(cli, command):
     assert f"shelfgame {command}" in cli(*command.split(), "--help").out.partition("Example")[2]
@@ -65,6 +100,14 @@ def test_stored_scenarios_open():
     assert orders_of(sg.load(STORED / "uniform.toml")) == [
         pytest.approx((106.373, 206.373), abs=1e-3)
     ]
+
+
+def test_stored_pairs_of_shelves_open(cli):
+    for name in "two-shelves.toml", "two-shelves.json":
+        result = json.loads(cli("policy", HERE / "stored" / "0.3" / name, "--json").out)
+        assert result["discount"] == 0.9
+        assert result["game"]["substitution"] == [[0, 0.3], [0.9, 0]]
+        assert result["joint_policy"]["cost"] == pytest.approx(-44.15785409831567, rel=1e-9)
 
 
 def test_stored_sweeps_open(cli, tmp_path):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import repeated_oracle
 from policy_oracle import (
     DE_MOOR,
     SHELVES,
@@ -125,3 +126,41 @@ def test_rescaling_money_changes_no_order(seed):
         assert scaled.to_frame().equals(policy.to_frame())
         assert scaled.cost / factor == pytest.approx(policy.cost, rel=1e-9, abs=1e-9)
         assert sg.best_level(scaled.shelf, discount).level == level
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_price_is_earned_on_each_unit_sold(seed):
+    shelf, discount = random_shelf(rng := random.Random(seed))
+    shelf = replace(shelf, price=rng.choice([1, 3, 20]))
+    game = sg.RepeatedGame([shelf, replace(shelf, shelf_life=1, lead_time=0, max_order=0)], 0)
+    orders = [(order, 0) for order in ample_orders(shelf)(None)]
+    least = repeated_oracle.Plain(game, discount, lambda *_: orders, weights=(1, 0)).cost
+    policy, best = sg.optimal_policy(shelf, discount), sg.best_level(shelf, discount)
+    low, high = policy.bounds
+    error = 1e-10 / ((1 - discount) or 1)
+    assert low - error <= least <= high + error
+    assert high - low <= 1e-9 * abs(least) + error
+    costs = repeated_oracle.costs_of(game, discount, lambda stock, _: (best.order(stock), 0))
+    assert best.cost == pytest.approx(costs[0], abs=100 * error)
+    assert best.excess >= 0
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_given_rule_against_the_plain_solver(seed):
+    """Some of these shelves are not worth stocking, but a rule may stock them all the same."""
+    shelf, discount = random_shelf(rng := random.Random(seed))
+    level, allowed = rng.randrange(9), ample_orders(shelf)(None)
+
+    def erratic(stock):
+        return allowed[(7 * sum(stock) + sum(stock[:1]) + 1) % min(len(allowed), 3)]
+
+    for rule, choices in (level, level_rule(shelf, level)), (erratic, lambda s: [erratic(s)]):
+        found = sg.evaluate_policy(shelf, rule, discount)
+        assert found.cost == pytest.approx(Plain(shelf, discount, choices).cost, abs=1e-7)
+        assert means(found) @ prices(shelf) == pytest.approx(
+            Plain(shelf, 1, choices).cost, abs=1e-8
+        )
+    policy = sg.optimal_policy(shelf, discount)
+    assert sg.evaluate_policy(shelf, policy.order, discount).cost == pytest.approx(
+        policy.cost, abs=1e-7
+    )

@@ -1,19 +1,17 @@
-"""`shelfgame policy`: one shelf, restocked every period."""
+"""`shelfgame policy`: one shelf or two, restocked every period."""
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from shelfgame._cli.common import PATH, json_option, note, print_json, progress
-from shelfgame._core.errors import InputError, LimitError, located, shown
+from shelfgame._cli.common import PATH, json_option, print_json
+from shelfgame._core.errors import InputError, located
 
 if TYPE_CHECKING:
-    from shelfgame._shelf.model import Shelf
-    from shelfgame._shelf.policy.results import BestLevel, Policy
+    from shelfgame._cli.policy_reports import Report
 
 
 @click.command()
@@ -28,20 +26,29 @@ if TYPE_CHECKING:
     "stocks",
     metavar="UNITS,...",
     multiple=True,
-    help="Give the order for this stock, soonest to expire first. Repeatable.",
+    help="Give the order for this stock, soonest to expire first; for two shelves, as 0,2/1,3. "
+    "Repeatable.",
 )
 @click.option(
     "--level/--no-level",
     default=True,
-    help="Compare with the best order-up-to level, which can take longer than the policy.",
+    help="Compare with the best order-up-to level, or with the equilibria in levels.",
 )
 @json_option
 @click.option(
-    "--output", "-o", type=PATH, help="Write the orders as a table (.csv, .tsv, .parquet, .xlsx)."
+    "--output",
+    "-o",
+    type=PATH,
+    help="Write the orders as a table (.csv, .tsv, .parquet, .xlsx), or the results as .json.",
 )
-@click.option("--plot", type=PATH, help="Draw the orders (.png, .svg or .pdf).")
 @click.option(
-    "--tolerance", default=1e-9, help="How far apart the bounds may be, as a share of the cost."
+    "--plot", type=PATH, help="Draw the orders, or two shelves' best responses (.png, .svg, .pdf)."
+)
+@click.option(
+    "--tolerance",
+    type=float,
+    help="How far apart the bounds may be, as a share of the cost. By default 1e-9, and 1e-10 "
+    "for two shelves.",
 )
 @click.option("--threads", type=click.IntRange(1), help="By default, every CPU that it may use.")
 def policy(
@@ -52,88 +59,45 @@ def policy(
     json: bool,
     output: Path | None,
     plot: Path | None,
-    tolerance: float,
+    tolerance: float | None,
     threads: int | None,
 ) -> None:
     """Find the best order for every stock of the shelf in a TOML or JSON file.
+
+    For a file with two shelves, find the equilibria in levels, a Markov equilibrium and the joint
+    policy.
 
     \b
     Examples:
       shelfgame policy examples/shelf.toml --stock 0,2,1
       shelfgame policy examples/shelf-de-moor.toml --plot policy.pdf -o orders.csv
+      shelfgame policy examples/two-shelves.toml --plot responses.png
     """
-    from shelfgame._shelf.files import read_shelf
-    from shelfgame._shelf.model import check_discount
-    from shelfgame._shelf.policy.api import TOLERANCE, optimal_policy
+    from shelfgame._cli.policy_reports import OneShelf, Request, TwoShelves, read_stocks
+    from shelfgame._shelf.files import read_shelves
+    from shelfgame._shelf.model import Shelf, check_discount
+    from shelfgame._shelf.policy.api import TOLERANCE
 
-    shelf, in_file = read_shelf(file)
-    discount = in_file if discount is None else check_discount(discount)
-    TOLERANCE.check("--tolerance", tolerance)
-    asked = [_read_stock(shelf, text) for text in stocks]
+    model, in_file = read_shelves(file)
+    request = Request(
+        discount=in_file if discount is None else check_discount(discount),
+        tolerance=None if tolerance is None else TOLERANCE.check("--tolerance", tolerance),
+        threads=threads,
+        stocks=[read_stocks(model, text) for text in stocks],
+        levels=level,
+    )
+    if plot and not level and not isinstance(model, Shelf):
+        raise InputError("--plot draws two shelves' levels, which --no-level leaves out")
     _check_targets(file, output, plot)
     try:
-        with progress("Digits of the cost") as advance:
-            found = optimal_policy(
-                shelf, discount, tolerance=tolerance, threads=threads, progress=advance
-            )
-        orders = [(stock, found.order(stock)) for stock in asked]
-        best = _best_level(found) if level else None
-        report = _document(found, best, orders) if json else _text(found, best, orders)
+        report = (
+            OneShelf(model, request) if isinstance(model, Shelf) else TwoShelves(model, request)
+        )
+        printed = report.document() if json else report.text()
     except InputError as error:
         raise located(file, error) from None
-    if output or plot:
-        _write_files(found, best, output, plot)
-    (print_json if json else print)(report)
-
-
-def _read_stock(shelf: Shelf, text: str) -> tuple[int, ...]:
-    from shelfgame._shelf.model import check_stock
-
-    words = re.split(r"\s*,\s*|\s+", text.strip(" ()[]").removesuffix(","))
-    try:
-        if words == [""]:
-            return check_stock(shelf, ())
-        if not all(re.fullmatch("[0-9]{1,20}", word) for word in words):
-            raise InputError("give whole numbers from 0, separated by commas")
-        return check_stock(shelf, [int(word) for word in words])
-    except InputError as error:
-        raise located(f"--stock {shown(text)}", error) from None
-
-
-def _best_level(found: Policy) -> BestLevel | None:
-    from shelfgame._shelf.policy.api import best_level
-
-    try:
-        with progress("The best level"):
-            return best_level(found.shelf, found.discount)
-    except LimitError as error:
-        note(f"The best level is left out: {error}.")
-        return None
-
-
-def _document(
-    found: Policy, best: BestLevel | None, orders: list[tuple[tuple[int, ...], int]]
-) -> dict[str, Any]:
-    from shelfgame._shelf.policy.results import excess_over
-
-    document = found.to_dict() | {"best_level": None}
-    if best:
-        figures = {k: v for k, v in best.to_dict().items() if k not in ("shelf", "discount")}
-        excess = excess_over(found, best)
-        document["best_level"] = figures | {"excess": excess if excess < float("inf") else None}
-    return document | {"orders": [{"stock": stock, "order": order} for stock, order in orders]}
-
-
-def _text(found: Policy, best: BestLevel | None, orders: list[tuple[tuple[int, ...], int]]) -> str:
-    from shelfgame._shelf.policy.results import excess_over, side_by_side
-
-    notes = [f"With the stock ({', '.join(map(str, s))}), order {order}." for s, order in orders]
-    if best is None:
-        return side_by_side(found, notes=notes).text()
-    excess = excess_over(found, best)
-    more = "more" if excess > 1e6 else f"{100 * excess:.3g}% more" if excess else "no more"
-    notes.append(f"The best level, which orders up to {best.level} in all, costs {more}.")
-    return side_by_side(found, best, notes=notes).text()
+    _write_files(report, output, plot)
+    (print_json if json else print)(printed)
 
 
 def _check_targets(source: Path, output: Path | None, plot: Path | None) -> None:
@@ -142,25 +106,26 @@ def _check_targets(source: Path, output: Path | None, plot: Path | None) -> None
     if output:
         from shelfgame._io.tables.write import WRITERS
 
-        check_target(output, WRITERS, source)
+        check_target(output, (*WRITERS, ".json"), source)
     if plot:
         from shelfgame._io.figures.style import SUFFIXES
 
         check_target(plot, SUFFIXES, source)
 
 
-def _write_files(
-    found: Policy, best: BestLevel | None, output: Path | None, plot: Path | None
-) -> None:
+def _write_files(report: Report, output: Path | None, plot: Path | None) -> None:
     from shelfgame._io.output import staged
 
     with staged() as stage:
-        if output:
+        if output and output.suffix.lower() == ".json":
+            import json
+
+            stage(output).write_text(json.dumps(report.document(), allow_nan=False) + "\n")
+        elif output:
             from shelfgame._io.tables.write import WRITERS
 
-            WRITERS[output.suffix.lower()](stage(output), [found.to_frame()])
+            WRITERS[output.suffix.lower()](stage(output), [report.table()])
         if plot:
             from shelfgame._io.figures.style import save
-            from shelfgame._shelf.figures.policy import policy_figure
 
-            save(policy_figure(found, best), stage(plot))
+            save(report.figure(), stage(plot))

@@ -1,23 +1,67 @@
-"""Shelf files, in TOML or JSON."""
+"""Files of one shelf or two, in TOML or JSON; and `load`, which also reads a game."""
 
+import warnings
 from collections.abc import Mapping
+from typing import Any
 
 from shelfgame._core.errors import InputError, located
+from shelfgame._game.model import Game
 from shelfgame._io.documents import read_document
-from shelfgame._io.text import FilePath
+from shelfgame._io.text import FilePath, as_path
 from shelfgame._shelf.model import Shelf, check_discount
+from shelfgame._shelf.repeated.model import RepeatedGame
+
+_SHELF_KEYS = {"demand", "shelf_life", "shelf"}
 
 
-def read_shelf(path: FilePath) -> tuple[Shelf, float]:
-    """Return a file's shelf, and its discount, which is 1 unless the file gives another."""
+def load(path: FilePath) -> Game | Any:
+    """Read a file in TOML or JSON: a `Game`, a `Shelf`, or a `RepeatedGame` if it has two shelves.
+
+    A discount is an argument of the solvers and no part of a shelf. If the file gives one other
+    than 1, a warning says so.
+    """
+    as_path(path)
+    try:
+        document = read_document(path)
+        if not _holds_shelves(document):
+            return Game.from_dict(document)
+        model, discount = _shelves_from(document)
+    except InputError as error:
+        raise located(path, error) from None
+    if discount != 1:
+        advice = f"pass discount={discount} to the solver, which otherwise takes the long-run mean"
+        warnings.warn(f"{path}: the discount is not loaded; {advice}", stacklevel=2)
+    return model
+
+
+def read_shelves(path: FilePath) -> tuple[Shelf | RepeatedGame, float]:
+    """Return a file's shelf or two shelves, and its discount, which is 1 unless it gives one."""
     try:
         document = read_document(path)
         if not isinstance(document, Mapping):
             return Shelf.from_dict(document), 1.0
-        keys = dict(document)
-        discount = check_discount(keys.pop("discount", 1.0))
-        # As `--json` prints it, the shelf has a key of its own, beside results.
-        nested = keys.keys() == {"shelf"} or keys.keys() >= {"shelf", "cost"}
-        return Shelf.from_dict(keys["shelf"] if nested else keys), discount
+        if "pharmacies" in document:
+            raise InputError("this is a game with one order, which `shelfgame solve` takes")
+        return _shelves_from(document)
     except InputError as error:
         raise located(path, error) from None
+
+
+def _holds_shelves(document: object) -> bool:
+    if not isinstance(document, Mapping) or "pharmacies" in document:
+        return False
+    return "shelves" in _model_in(document) or not _SHELF_KEYS.isdisjoint(document)
+
+
+def _model_in(document: Mapping[str, Any]) -> Any:
+    """Return a file's model. As `--json` prints it, that has a key of its own beside results."""
+    keys = {key: value for key, value in document.items() if key != "discount"}
+    if keys.keys() == {"shelf"} or keys.keys() >= {"shelf", "cost"}:
+        return keys["shelf"] if isinstance(keys["shelf"], Mapping) else keys
+    game = keys.get("game")
+    return game if isinstance(game, Mapping) and "shelves" in game else keys
+
+
+def _shelves_from(document: Mapping[str, Any]) -> tuple[Shelf | RepeatedGame, float]:
+    discount, model = check_discount(document.get("discount", 1.0)), _model_in(document)
+    return (RepeatedGame if "shelves" in model else Shelf).from_dict(model), discount

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, get_args
@@ -11,6 +12,7 @@ from shelfgame._core.demand import Demand, Uniform, as_demand
 from shelfgame._core.errors import InputError, located, shown
 from shelfgame._core.stored import arguments_for, as_dict, demand_from_dict
 
+Stock = tuple[int, ...]
 Issuing = Literal["fifo", "lifo"]
 ISSUINGS: tuple[Issuing, ...] = get_args(Issuing)
 
@@ -21,6 +23,7 @@ _RANGES = {
     "outdate_cost": limits.NON_NEGATIVE,
     "holding_cost": limits.NON_NEGATIVE,
     "unit_cost": limits.NON_NEGATIVE,
+    "price": limits.NON_NEGATIVE,
     "pack_size": limits.PACK,
 }
 
@@ -41,6 +44,7 @@ class Shelf:
         max_order: The most that it may order in a period, if there is a most.
         issuing: Whether demand takes the oldest units first ("fifo") or the newest ("lifo").
         name: What results call the shelf.
+        price: What each unit sold earns. It counts against the costs, which may then be negative.
     """
 
     demand: Demand
@@ -55,6 +59,7 @@ class Shelf:
     max_order: int | None = None
     issuing: Issuing = "fifo"
     name: str | None = None
+    price: float = 0
 
     def __post_init__(self) -> None:
         store = object.__setattr__
@@ -102,7 +107,7 @@ def places_of(shelf: Shelf) -> int:
     return shelf.shelf_life + shelf.lead_time - 1
 
 
-def check_stock(shelf: Shelf, stock: Any) -> tuple[int, ...]:
+def check_stock(shelf: Shelf, stock: Any) -> Stock:
     """Return a stock as whole numbers, one for each place, or refuse it."""
     places = places_of(shelf)
     if not limits.is_listing(stock) or getattr(stock, "ndim", 1) != 1:
@@ -121,9 +126,36 @@ def check_stock(shelf: Shelf, stock: Any) -> tuple[int, ...]:
     )
 
 
+def check_order(shelf: Shelf, order: object, stock: Stock) -> int:
+    """Return a rule's order for a stock as a whole number, or refuse it."""
+    try:
+        units = int(limits.UNITS.check("the order", order))
+        if units % shelf.pack_size:
+            raise InputError(f"the order of {units:,} is not in whole packs of {shelf.pack_size:,}")
+        if shelf.max_order is not None and units > shelf.max_order:
+            raise InputError(f"the order of {units:,} is above max_order, {shelf.max_order:,}")
+    except InputError as error:
+        raise located(f"rule, at the stock {shown(stock)}", error) from None
+    return units
+
+
 def check_discount(discount: object) -> float:
     """Return the worth of next period's money in this period's, or refuse it."""
     worth = limits.SHARE.check("discount", discount)
     if worth == 0:
         raise InputError("discount must be above 0; 1 gives the long-run mean, with no discounting")
     return worth
+
+
+def order_up_to(shelf: Shelf, level: int, total: int) -> int:
+    """Return the largest order that the shelf allows and that keeps a total within a level."""
+    wanted = max(level - total, 0)
+    allowed = wanted if shelf.max_order is None else min(wanted, shelf.max_order)
+    return allowed // shelf.pack_size * shelf.pack_size
+
+
+def never_exceeded(shelf: Shelf) -> float:
+    """Return the total stock that the cap keeps every order within; infinite if there is none."""
+    if shelf.max_order is None:
+        return math.inf
+    return (places_of(shelf) + 1) * (shelf.max_order // shelf.pack_size * shelf.pack_size)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -9,7 +10,8 @@ from shelfgame._core.errors import InputError, shown
 from shelfgame._io.figures import style
 from shelfgame._io.layout import number
 from shelfgame._shelf.model import places_of
-from shelfgame._shelf.policy.results import BestLevel, Policy, title_of
+from shelfgame._shelf.policy.results import BestLevel, Policy
+from shelfgame._shelf.policy.rule import title_of
 
 _MOST_LABELLED = 15  # cells along a side of the map
 
@@ -47,10 +49,10 @@ def policy_orders(
             marker="" if top else "_",
             label=f"Best level, {level.level}",
         )
-    ax.set(xlabel="Total stock" + ", on its way or not" * (policy.shelf.lead_time > 1))
+    ax.set(xlabel="Total stock, on its way or not" if policy.shelf.lead_time > 1 else "Total stock")
     ax.set(ylabel="Order")
     ax.margins(0.08)
-    _whole_ticks(ax)
+    whole_ticks(ax.xaxis, ax.yaxis)
     style.legend_below(ax)
     return ax
 
@@ -83,7 +85,7 @@ def policy_map(policy: Policy, *, ax: Axes | None = None) -> Axes:
             "Order", fontsize=10
         )
     ax.set(xlabel="Units that expire this period", ylabel="Units that expire next period")
-    _whole_ticks(ax)
+    whole_ticks(ax.xaxis, ax.yaxis)
     return ax
 
 
@@ -103,6 +105,7 @@ def _check(policy: object) -> None:
         raise InputError(f"policy must be what optimal_policy returns, not {shown(policy)}")
 
 
-def _whole_ticks(ax: Axes) -> None:
-    for axis in ax.xaxis, ax.yaxis:
+def whole_ticks(*axes: Axis) -> None:
+    """Mark only whole numbers on some axes."""
+    for axis in axes:
         axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

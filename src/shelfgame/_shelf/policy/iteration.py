@@ -6,7 +6,7 @@ only affect speed.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import pairwise
 from threading import Event
@@ -24,6 +24,40 @@ _LOOK_AHEAD_FROM = 0.35  # the likeliest demand's chance
 _MOST_REACH = 0.995
 _PATIENCE = 8  # sweeps in which the gap should halve
 _DAMPING = 0.7
+
+
+class Steps:
+    """The multiples of the changes by which to move the values, from how their gap shrinks."""
+
+    def __init__(self) -> None:
+        self._damping = 1.0
+        self._gaps: list[float] = []
+
+    def after(self, gap: float) -> float:
+        """Return the step to take after a sweep whose changes are this far apart."""
+        gaps = self._gaps
+        gaps.append(gap)
+        if len(gaps) <= _PATIENCE or gap < gaps[-1 - _PATIENCE] / 2:
+            return self._damping
+        if self._damping == 1:  # perhaps the chain is periodic
+            self._damping = _DAMPING
+            gaps.clear()
+            return self._damping
+        if min(gaps[-_PATIENCE:]) <= 0:
+            return self._damping
+        # Where parts of the chain hardly mix, the gap shrinks by a steady share: sum that series.
+        shrinks = [1 - later / earlier for earlier, later in pairwise(gaps[-_PATIENCE:])]
+        if min(shrinks) > max(0.999 * max(shrinks), 1e-10):
+            gaps.clear()
+            return self._damping / shrinks[-1]
+        return self._damping
+
+
+def report_digits(progress: Progress, gap: float, cost: float, tolerance: float) -> None:
+    """Pass on the digits of a positive cost that are settled, and those wanted."""
+    wanted = round(-math.log10(tolerance))
+    settled = int(-math.log10(gap / cost))
+    progress(min(max(settled, 0), wanted), wanted)
 
 
 class Iteration:
@@ -47,8 +81,7 @@ class Iteration:
         self._reach = problem.period.discount * min(likeliest, _MOST_REACH)
         if likeliest < _LOOK_AHEAD_FROM:
             self._reach = 0.0
-        self._damping = 1.0
-        self._gaps: list[float] = []
+        self._steps = Steps()
         self.sweeps, self.tie = 0, 0.0
         self.low, self.gain, self.high = 0.0, 0.0, math.inf
 
@@ -58,14 +91,9 @@ class Iteration:
         Tell whether the room is large enough; give up as soon as it looks too small.
         """
         checked = False
-        while True:
-            low, high, largest = self._sweep(0.0)
-            slack = self.problem.slack(self.room, largest + abs(high))
-            if progress:
-                digits = round(-math.log10(tolerance))
-                found = -math.log10((high - low + slack) / (abs(high) + slack))
-                progress(min(max(int(found), 0), digits), digits)
-            if high - low <= max(tolerance * low / 2, slack):
+        for low, high, slack in self.bounds(tolerance, progress):
+            allowed = tolerance * self.problem.magnitude(low, high)
+            if high - low <= max(allowed / 2, slack):
                 break
             if not checked and high - low <= _ROUGH * low:
                 checked = True
@@ -73,12 +101,23 @@ class Iteration:
                     self._sweep((high - low) / 4)  # unless smaller orders look just as good
                     if not self.values.is_safe(0):
                         return False
-            self.values.advance(self._step(high - low), self._reach)
         # Rounding must not choose between orders that tie, so one more sweep takes the smaller.
-        self.tie = max(tolerance * low / 8, slack)
+        self.tie = max(allowed / 8, slack)
         self.low, self.gain = max(low - slack, 0.0), max((low + high) / 2, 0.0)
         self.high = max(self._sweep(self.tie)[1] + slack, self.gain)
         return self.values.is_safe(0)
+
+    def bounds(
+        self, tolerance: float = 1, progress: Progress | None = None
+    ) -> Iterator[tuple[float, float, float]]:
+        """Sweep on and on. Yield the least and the greatest change, and the slack of each."""
+        while True:
+            low, high, largest = self._sweep(0.0)
+            slack = self.problem.slack(self.room, largest + abs(high))
+            if progress:
+                report_digits(progress, high - low + slack, abs(high) + slack, tolerance)
+            yield low, high, slack
+            self.values.advance(self._steps.after(high - low), self._reach)
 
     @cached_property
     def plenty(self) -> int:
@@ -102,20 +141,3 @@ class Iteration:
             edges = [self._rows * k // self._chunks for k in range(self._chunks + 1)]
             list(in_order(work, pairwise(edges), self._threads))
         return self.values.measure()
-
-    def _step(self, gap: float) -> float:
-        """Return the multiple of the changes by which to move the values."""
-        gaps = self._gaps
-        gaps.append(gap)
-        if len(gaps) <= _PATIENCE or gap < gaps[-1 - _PATIENCE] / 2:
-            return self._damping
-        if self._damping == 1:  # perhaps the chain is periodic
-            self._damping = _DAMPING
-            gaps.clear()
-            return self._damping
-        # Where parts of the chain hardly mix, the gap shrinks by a steady share: sum that series.
-        shrinks = [1 - later / earlier for earlier, later in pairwise(gaps[-_PATIENCE:])]
-        if min(shrinks) > max(0.999 * max(shrinks), 1e-10):
-            gaps.clear()
-            return self._damping / shrinks[-1]
-        return self._damping

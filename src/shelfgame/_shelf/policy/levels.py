@@ -4,99 +4,147 @@ The search starts from a guess, and goes down and then up until no further level
 """
 
 import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from shelfgame._core.errors import LimitError
-from shelfgame._shelf.policy.chain import Chain, Vector
-from shelfgame._shelf.policy.problem import MOST_ROOM, NO_CAP, Problem, kernel
-from shelfgame._shelf.policy.solver import Effort, Solver, many
+from shelfgame._shelf.policy.chain import Vector
+from shelfgame._shelf.policy.level_costs import (
+    Cost,
+    ageless_cost,
+    exact_cost,
+    is_large,
+    refusal_of,
+)
+from shelfgame._shelf.policy.problem import MOST_ROOM, NO_CAP, Problem, period_weight
+from shelfgame._shelf.policy.simpler import refusal_with_tolerance
+from shelfgame._shelf.policy.solver import Effort, Solver
 
-_MOST_STOCKS = 2_000_000
-_TIE = 1e-10  # levels whose costs differ by a smaller share count as equal
+_TIE = 0.1  # of the tolerance: levels whose costs differ by less count as equal
 
 
-def chain_of(problem: Problem, level: int) -> Chain:
-    """Return the chain of stocks under a level."""
-    pack, cap = problem.period.pack, problem.period.cap
-    return Chain(problem, lambda stock: min(max(level - sum(stock), 0) // pack * pack, cap))
+class Found(NamedTuple):
+    """A level, its cost a period in the problem's money, and whether that ignores the ages."""
+
+    level: int
+    cost: float
+    is_ageless: bool
 
 
-def find_level(problem: Problem) -> tuple[int, float]:
-    """Return the lowest of the best levels, and its cost a period in the problem's money."""
+def evaluate_level(problem: Problem, level: int, effort: Effort) -> Found:
+    """Work out the cost of one level."""
+    if is_large(problem, level):
+        cost = ageless_cost(problem, level, effort)
+        if problem.share_of_gap(cost.estimate, cost.high) <= effort.tolerance:
+            return Found(level, cost.estimate, is_ageless=True)
+    return Found(level, exact_cost(problem, level, effort).estimate, is_ageless=False)
+
+
+def find_level(problem: Problem, effort: Effort) -> Found:
+    """Return the lowest of the best levels."""
     period = problem.period
     if period.places == 0 or period.cap == 0:
         solver = Solver(problem, Effort(0))
-        return solver.order((0,) * period.places), solver.certificate.cost
-    search = _Search(problem)
-    start = problem.likely_level()
-    floors = _least_shortage_costs(problem, start)
-    for level in range(start, -1, -1):
-        if floors[level] > search.bar:
-            break
-        if level >= period.pack or level == 0:  # the levels between order nothing either
-            search.try_level(level)
-    perfect = _perfect_cost(problem) * (1 + _TIE) + problem.slack(start, 0)
-    wasteful = 0
-    for level in range(max(start + 1, period.pack), (period.places + 1) * period.cap + 1):
-        if search.found[search.best] <= perfect or _least_surplus_cost(problem, level) > search.bar:
-            break
-        # With packs, waste may dip from one level to the next, so a pack of levels must agree.
-        wasteful = wasteful + 1 if search.is_wasteful(search.try_level(level)) else 0
-        if wasteful == period.pack:
-            break
-    return search.best, search.found[search.best]
+        return Found(solver.order((0,) * period.places), solver.certificate.cost, is_ageless=False)
+    start, gap = problem.likely_level(), math.inf
+    if start > MOST_ROOM:
+        raise LimitError(f"the best level may be above {MOST_ROOM:,} units, which is the limit")
+    if is_large(problem, start + period.pack):
+        search = _Search(problem, effort, ageless_cost, start)
+        if search.gap <= 2 * effort.tolerance or refusal_of(problem, start + period.pack):
+            found = search.run()
+            if (gap := search.gap) <= effort.tolerance:
+                return Found(*found, is_ageless=True)
+    try:
+        return Found(*_Search(problem, effort, exact_cost, start).run(), is_ageless=False)
+    except LimitError as error:
+        raise refusal_with_tolerance(str(error), gap) from None
 
 
 class _Search:
     """The levels tried so far, and the cost that the next must beat."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.bar = problem, math.inf
-        self.found: dict[int, float] = {}
+    def __init__(
+        self, problem: Problem, effort: Effort, cost_of: Callable[..., Cost], start: int
+    ) -> None:
+        self._problem, self._effort, self._cost_of, self._start = problem, effort, cost_of, start
+        self._costs: dict[int, Cost] = {}
+        self._bar = math.inf
+        self._try(start if start >= problem.period.pack else 0)
 
     @property
     def best(self) -> int:
-        return min(level for level, cost in self.found.items() if cost <= self.bar)
+        """The lowest level that nothing tried has beaten."""
+        return min(level for level, cost in self._costs.items() if cost.high <= self._bar)
 
-    def try_level(self, level: int) -> Chain:
-        period = self.problem.period
-        _check_size(period, level)
-        chain = chain_of(self.problem, level)
-        costs = _costs(chain, period, period.shortage)
-        if not (self.found and chain.exceeds(costs, period.discount, self.bar)):
-            self.found[level] = float((chain.shares(period.discount) * costs).sum())
-            self.bar = min(self.bar, self.found[level] * (1 + _TIE))
-        return chain
+    @property
+    def gap(self) -> float:
+        """The tolerance within which that level's cost is known, and no other's is less."""
+        best = self.best
+        own = self._costs[best]
+        others = [cost.low for level, cost in self._costs.items() if level != best]
+        return self._problem.share_of_gap(min([own.estimate, *others]), own.high)
 
-    def is_wasteful(self, chain: Chain) -> bool:
+    def run(self) -> tuple[int, float]:
+        """Try all levels that could win. Return the best, with its cost."""
+        problem, period, start = self._problem, self._problem.period, self._better_start()
+        floors = _Floors(problem, start)
+        for level in reversed(range(start)):
+            if floors.down_from(level) > self._bar:
+                break
+            # The levels between 0 and a pack order nothing either.
+            if (level >= period.pack or level == 0) and floors.at(level) <= self._bar:
+                self._try(level)
+        perfect, wasteful = self._with_ties(_perfect_cost(problem)), 0
+        for level in range(max(start + 1, period.pack), (period.places + 1) * period.cap + 1):
+            if level > floors.top:
+                floors = _Floors(problem, level)
+            if self._costs[self.best].high <= perfect or floors.up_from(level) > self._bar:
+                break
+            # With packs, waste may dip from one level to the next, so a pack of levels must agree.
+            if floors.at(level) <= self._bar:
+                wasteful = wasteful + 1 if not self._try(level) and self._is_wasteful(level) else 0
+            if wasteful == period.pack:
+                break
+        return self.best, self._costs[self.best].estimate
+
+    def _better_start(self) -> int:
+        """Stride towards the best level, since each that beats the last is worked out in full."""
+        level, stride = self.best, math.isqrt(self._start) // 3
+        for step in (-stride, stride) if stride > 1 else ():
+            while level + step >= self._problem.period.pack and self._try(level + step):
+                if self.best != level + step:  # it only ties
+                    break
+                level += step
+        return level
+
+    def _try(self, level: int) -> bool:
+        """Work out a level's cost as far as need be, and tell whether it may be the best."""
+        if level not in self._costs:
+            self._costs[level] = self._cost_of(self._problem, level, self._effort, self._bar)
+        cost = self._costs[level]
+        self._bar = min(self._bar, self._with_ties(cost.high))
+        return cost.low <= self._bar
+
+    def _with_ties(self, cost: float) -> float:
+        problem = self._problem
+        tie = _TIE * self._effort.tolerance * problem.magnitude(cost, cost)
+        return cost + tie + 4 * problem.slack(self._start, cost)
+
+    @cached_property
+    def _without_shortage(self) -> Problem:
+        return self._problem.with_shortage_cost(self._problem.period.unit)
+
+    def _is_wasteful(self, level: int) -> bool:
         """Tell whether a level would lose even with only the shortages that no level avoids.
 
         Higher levels are taken to hold and outdate no less, so they would lose too.
         """
-        period = self.problem.period
-        costs = _costs(chain, period, period.unit) + _forced_loss(self.problem)
-        proven = chain.exceeds(costs, period.discount, self.bar)
-        if proven is None:
-            return bool((chain.shares(period.discount) * costs).sum() > self.bar)
-        return proven
-
-
-def _costs(chain: Chain, period: kernel.Period, shortage: float) -> Vector:
-    """Return the expected cost of a period at each stock."""
-    prices = np.array([period.unit, shortage, period.outdate, period.holding])
-    costs: Vector = (chain.figures * prices).sum(axis=1)
-    return costs
-
-
-def _check_size(period: kernel.Period, level: int) -> None:
-    if level > MOST_ROOM:
-        raise LimitError(f"the best level may be above {MOST_ROOM:,} units, which is the limit")
-    if period.life > 1 and (states := kernel.size(period, level)[0]) > _MOST_STOCKS:
-        raise LimitError(
-            f"a level of {level:,} makes {many(states)} states, past the limit of "
-            f"{_MOST_STOCKS:,} for levels; count in larger units or longer periods"
-        )
+        bar = self._bar - _forced_loss(self._problem)
+        return self._cost_of(self._without_shortage, level, self._effort, bar, bar).low > bar
 
 
 def _forced_loss(problem: Problem) -> float:
@@ -111,28 +159,52 @@ def _perfect_cost(problem: Problem) -> float:
     return problem.period.unit * problem.mean + _forced_loss(problem)
 
 
-def _least_shortage_costs(problem: Problem, top: int) -> Vector:
-    """Bound the cost of each level up to `top`, and of all below it.
+class _Floors:
+    """Proven lower bounds on the costs of the levels up to `top`, well past a given one."""
+
+    def __init__(self, problem: Problem, level: int) -> None:
+        self.top = max(min(2 * level + 8, MOST_ROOM), level)
+        self._perfect = _perfect_cost(problem)
+        unsold = problem.demand_over(problem.period.lead + 1, self.top + 1)
+        self._short = np.maximum(_shortage_floors(problem, unsold), self._perfect).tolist()
+        self._surplus = _surplus_floors(problem, unsold).tolist()
+
+    def at(self, level: int) -> float:
+        """Bound the cost of one level."""
+        return float(self._short[level] + self._surplus[level])
+
+    def down_from(self, level: int) -> float:
+        """Bound the cost of a level and of all below it."""
+        return float(self._short[level])
+
+    def up_from(self, level: int) -> float:
+        """Bound the cost of a level and of all above it."""
+        return float(self._perfect + self._surplus[level])
+
+
+def _shortage_floors(problem: Problem, unsold: Vector) -> Vector:
+    """Bound what each level's purchases and shortages cost, from the demand until an order comes.
 
     What is sold in lead_time + 1 periods was in stock after the first of their orders.
     """
     period = problem.period
-    wait = period.lead + 1
-    sold = np.append(0, (1 - problem.demand_over(wait, top + 1)).cumsum())
-    weight = period.discount**period.lead / sum(period.discount**k for k in range(wait))
-    short = weight * (wait * problem.mean * (1 - 1e-12) - sold)
+    sold = period_weight(period.discount, period.lead + 1) * np.append(0, (1 - unsold).cumsum())
+    short = problem.mean * (1 - 1e-12) - sold[:-1]
     return np.asarray(period.unit * problem.mean + (period.shortage - period.unit) * short)
 
 
-def _least_surplus_cost(problem: Problem, level: int) -> float:
-    """Bound the cost of this level and of all above it, unless a cap may keep them out of reach.
+def _surplus_floors(problem: Problem, unsold: Vector) -> Vector:
+    """Bound what each level's holding and outdates cost, unless a cap may keep it out of reach.
 
-    The stock after an order is within a pack of the level, and within shelf_life + lead_time
-    periods each unit of it is sold or expires.
+    The stock after an order is within a pack of the level. Each unit of it is sold or expires
+    within shelf_life + lead_time periods, and is sold, expires or is held within lead_time + 1.
     """
-    period = problem.period
-    if period.cap != NO_CAP or level > MOST_ROOM:
-        return 0.0
-    life, units = period.life + period.lead, level - period.pack + 1
-    expired = float(problem.demand_over(life, units).sum()) * period.discount ** (life - 1) / life
-    return _perfect_cost(problem) + (period.outdate + period.unit) * expired
+    period, length = problem.period, len(unsold)
+    if period.cap != NO_CAP or period.pack >= length:
+        return np.zeros(length)
+    life = period.life + period.lead
+    waste = period.unit + period.outdate + period.holding * (period.life - 1)
+    expiring = waste * period_weight(period.discount, life) * problem.demand_over(life, length)
+    holding = period.discount**period.lead * min(period.holding, waste / life) * unsold
+    floors = np.maximum(expiring.cumsum(), holding.cumsum()) * (1 - 1e-9)
+    return np.append(np.zeros(period.pack), floors)[:length]

@@ -17,11 +17,9 @@ from shelfgame._shelf.model import Shelf
 if TYPE_CHECKING:
     import shelfgame._kernel.policy as kernel
 else:
-    kernel = import_module("shelfgame._kernel.policy" + "_avx2" * (PATH == "avx2"))
+    kernel = import_module(f"shelfgame._kernel.{'policy_avx2' if PATH == 'avx2' else 'policy'}")
 
-__all__ = ["MOST_ROOM", "NO_CAP", "Problem", "kernel", "problem_of"]
-
-Stock = tuple[int, ...]
+__all__ = ["MOST_ROOM", "NO_CAP", "Problem", "in_money", "kernel", "period_weight", "problem_of"]
 
 MOST_ROOM = 4000  # units of stock, on the shelf and on their way
 NO_CAP = 2**60
@@ -30,11 +28,16 @@ _ROUNDOFF = 2.0**-53
 
 
 class Problem(NamedTuple):
-    """A shelf's period, with costs in units of `money`, so that the largest is 1."""
+    """A shelf's period, with costs in units of `money`, so that the largest is about 1.
+
+    The price counts as part of the shortage cost, so that no cost is negative. The shelf's own
+    cost is then less by `revenue`, which is what all of a period's demand would pay.
+    """
 
     period: kernel.Period
     money: float
     masses: list[float]
+    revenue: float
 
     @property
     def mean(self) -> float:
@@ -43,10 +46,24 @@ class Problem(NamedTuple):
 
     def in_money(self, cost: float) -> float:
         """Turn the problem's cost a period into the shelf's cost."""
-        cost = cost * self.money / ((1 - self.period.discount) or 1)
-        if math.isinf(cost):
-            raise LimitError("the cost is too large for a floating-point number; rescale the costs")
-        return cost
+        return in_money(cost - self.revenue, self.money, self.period.discount)
+
+    def magnitude(self, low: float, high: float) -> float:
+        """Return the size of the shelf's cost between two bounds; a tolerance is a share of it."""
+        return max(low - self.revenue, self.revenue - high, 0.0)
+
+    def share_of_gap(self, low: float, high: float) -> float:
+        """Return the least tolerance that two bounds meet."""
+        size = self.magnitude(low, high)
+        return (high - low) / size if size else math.inf if high > low else 0.0
+
+    def with_shortage_cost(self, shortage: float) -> "Problem":
+        """Return the same problem, but for its cost of a unit short."""
+        period = self.period
+        terms = period.life, period.lead, period.pack, period.cap, period.lifo
+        costs = period.unit, shortage, period.outdate, period.holding
+        changed = kernel.Period(terms, costs, period.discount, period.least, self.masses)
+        return self._replace(period=changed)
 
     def slack(self, room: int, largest: float) -> float:
         """Bound what rounding and the cut tails do to an expectation of terms up to `largest`.
@@ -56,7 +73,7 @@ class Problem(NamedTuple):
         """
         period = self.period
         roundings = 8 * (self.mean - self.period.least) + 2 * room + 16
-        largest += (period.outdate + period.holding) * period.left(room)
+        largest += (period.outdate + period.holding) * period.left(room) + self.revenue
         return roundings * _ROUNDOFF * largest + 2.0 ** (4 - _DEPTH) * (largest + period.most + 1)
 
     def demand_over(self, periods: int, length: int) -> NDArray[np.float64]:
@@ -112,8 +129,8 @@ class Problem(NamedTuple):
         return int(passed.argmax())
 
 
-def problem_of(shelf: Shelf, discount: float) -> Problem:
-    """Describe a shelf to the kernel."""
+def problem_of(shelf: Shelf, discount: float, *, even_at_a_loss: bool = False) -> Problem:
+    """Describe a shelf to the kernel, with a cap of 0 if no order can pay, unless told not to."""
     assert not isinstance(shelf.demand, Uniform)
     try:
         least, masses = plain.demand_masses(shelf.demand._for_kernel(), _DEPTH)
@@ -121,13 +138,30 @@ def problem_of(shelf: Shelf, discount: float) -> Problem:
         raise LimitError("demand is spread over too many values; count in larger units") from None
     total = math.fsum(masses)
     masses = [mass / total for mass in masses]
-    costs = shelf.unit_cost, shelf.shortage_cost, shelf.outdate_cost, shelf.holding_cost
-    money = max(costs) or 1.0
+    given = shelf.unit_cost, shelf.shortage_cost, shelf.outdate_cost, shelf.holding_cost
+    money = max(*given, shelf.price) or 1.0
+    unit, shortage, outdate, holding = [cost / money for cost in given]
+    price = shelf.price / money
     pack = shelf.pack_size
     cap = NO_CAP if shelf.max_order is None else shelf.max_order // pack * pack
     # A unit saves at most one shortage, and not before it has come.
-    if cap == 0 or discount**shelf.lead_time * shelf.shortage_cost <= shelf.unit_cost:
+    saving = discount**shelf.lead_time * (shelf.shortage_cost + shelf.price)
+    if cap == 0 or (saving <= shelf.unit_cost and not even_at_a_loss):
         pack, cap = 1, 0
     terms = shelf.shelf_life, shelf.lead_time, pack, cap, shelf.issuing == "lifo"
-    period = kernel.Period(terms, tuple([c / money for c in costs]), discount, least, masses)
-    return Problem(period, money, masses)
+    costs = unit, shortage + price, outdate, holding
+    period = kernel.Period(terms, costs, discount, least, masses)
+    return Problem(period, money, masses, price * period.short(0))
+
+
+def period_weight(discount: float, periods: int) -> float:
+    """Return what turns a bound on every sum over so many periods into one on their mean."""
+    return float(discount ** (periods - 1) / sum(discount**k for k in range(periods)))
+
+
+def in_money(cost: float, money: float, discount: float) -> float:
+    """Turn a cost a period, in units of `money`, into the long-run mean or the discounted sum."""
+    cost = cost * money / ((1 - discount) or 1)
+    if math.isinf(cost):
+        raise LimitError("the cost is too large for a floating-point number; rescale the costs")
+    return cost

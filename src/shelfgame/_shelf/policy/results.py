@@ -1,116 +1,30 @@
-"""What solving a shelf returns. Figures other than the cost are worked out on first use."""
+"""What solving a shelf returns."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any
 
-from shelfgame._io.layout import Displayed, Layout, number
-from shelfgame._shelf.model import Shelf, check_stock, places_of
+from shelfgame._shelf.model import Shelf, Stock, check_order, never_exceeded, order_up_to
+from shelfgame._shelf.policy.ageless import Ageless, AgelessRule, up_to_room
+from shelfgame._shelf.policy.chain import Chain
 from shelfgame._shelf.policy.iteration import Progress
-from shelfgame._shelf.policy.problem import Stock, problem_of
-from shelfgame._shelf.policy.solver import DEFAULT_TOLERANCE, Effort, Solver
+from shelfgame._shelf.policy.levels import evaluate_level, find_level
+from shelfgame._shelf.policy.problem import problem_of
+from shelfgame._shelf.policy.rule import Rule, order_when_empty
+from shelfgame._shelf.policy.simpler import Answer, Method, answer_for
+from shelfgame._shelf.policy.solver import Effort
 
-if TYPE_CHECKING:
-    import polars as pl
-
-    from shelfgame._shelf.policy.chain import Chain, Means, Vector
-
-_FIGURES = {
-    "ordered": "units ordered",
-    "shortages": "units short",
-    "outdates": "units outdated",
-    "held": "units held over",
+_METHODS = {
+    "ageless": "So little expires that this policy ignores the ages of the units.",
+    "confined": "This policy keeps to a stock that the exact one would exceed only rarely.",
 }
 
 
-class _LongRun(NamedTuple):
-    chain: Chain
-    shares: Vector
-    means: Means
-
-
 @dataclass(frozen=True)
-class _Rule(Displayed):
-    """A way of ordering, and what comes of following it from an empty shelf."""
-
-    shelf: Shelf
-    discount: float
-    cost: float
-
-    def _order(self, stock: Stock) -> int:
-        raise NotImplementedError
-
-    def order(self, stock: Iterable[int]) -> int:
-        """Return the units to order, given the stock by place, soonest to expire first.
-
-        There are shelf_life + lead_time - 1 places; those past shelf_life are on their way.
-        """
-        return self._order(check_stock(self.shelf, stock))
-
-    @cached_property
-    def _long_run(self) -> _LongRun:
-        from shelfgame._shelf.policy.chain import Chain
-
-        chain = Chain(problem_of(self.shelf, self.discount), self._order)
-        shares = chain.shares()
-        return _LongRun(chain, shares, chain.means(shares))
-
-    @property
-    def ordered(self) -> float:
-        """The units ordered a period, in the long run."""
-        return self._long_run.means.ordered
-
-    @property
-    def shortages(self) -> float:
-        """The units short a period, in the long run."""
-        return self._long_run.means.shortages
-
-    @property
-    def outdates(self) -> float:
-        """The units that expire a period, in the long run."""
-        return self._long_run.means.outdates
-
-    @property
-    def held(self) -> float:
-        """The units kept on the shelf from one period to the next, in the long run."""
-        return self._long_run.means.held
-
-    @property
-    def fill_rate(self) -> float:
-        """The share of demand that is served, in the long run; 1 if there is no demand."""
-        mean = self.shelf.demand.mean
-        return max(1 - self.shortages / mean, 0.0) if self.ordered else float(mean == 0)
-
-    def to_frame(self) -> pl.DataFrame:
-        """Return a row for each stock that can follow the empty shelf.
-
-        The columns are `stock_1` (soonest to expire) and so on, `order`, and `share`: the
-        long-run share of the periods that begin with this stock.
-        """
-        import polars as pl
-
-        chain, shares, _ = self._long_run
-        places = [f"stock_{k}" for k in range(1, len(chain.stocks[0]) + 1)]
-        columns = dict(zip(places, zip(*chain.stocks, strict=True), strict=True))
-        table = pl.DataFrame(columns | {"order": chain.figures[:, 0].astype("int64")})
-        table = table.with_columns(pl.Series("share", shares))
-        return table.sort(places) if places else table
-
-    def _figures(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in (*_FIGURES, "fill_rate")}
-
-    def _title(self) -> str:
-        raise NotImplementedError
-
-    def _layout(self) -> Layout:
-        return side_by_side(self)
-
-
-@dataclass(frozen=True)
-class Policy(_Rule):
+class Policy(Rule):
     """The best order for every stock.
 
     Attributes:
@@ -120,40 +34,46 @@ class Policy(_Rule):
             otherwise the discounted sum.
         bounds: No policy costs less than the first, and this one no more than the second.
         states: How many stocks the solver gave a value.
+        method: "exact"; or where that has too many states, "ageless" for a policy that ignores
+            the units' ages, and "confined" for one that keeps within a smaller total stock.
     """
 
     bounds: tuple[float, float]
     states: int
+    method: Method
     _effort: Effort = field(repr=False, compare=False)
 
     @cached_property
-    def _solver(self) -> Solver:
-        return Solver(problem_of(self.shelf, self.discount), self._effort)
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Leave out the kernel's tables; a copy solves again when it is asked for an order."""
-        return {key: value for key, value in vars(self).items() if key != "_solver"}
+    def _answer(self) -> Answer:
+        return answer_for(problem_of(self.shelf, self.discount), self._effort)
 
     def _order(self, stock: Stock) -> int:
-        return self._solver.order(stock)
+        return self._answer.order(stock)
+
+    def _ageless(self) -> AgelessRule | None:
+        return self._answer.ageless if self.method == "ageless" else None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the problem and the figures as JSON holds them. `to_frame` has the orders."""
-        return {
-            "shelf": self.shelf.to_dict(),
-            "discount": self.discount,
-            "cost": self.cost,
+        found = {
             "bounds": list(self.bounds),
             "states": self.states,
-            "order_when_empty": _order_when_empty(self),
-        } | self._figures()
+            "method": self.method,
+            "order_when_empty": order_when_empty(self),
+        }
+        return self._problem_and_cost() | found | self._figures()
 
     def _title(self) -> str:
         return "optimal policy"
 
+    def _notes(self) -> list[str]:
+        low, high = self.bounds
+        notes = [f"The least possible cost is between {low:.12g} and {high:.12g}."]
+        return notes if self.method == "exact" else [*notes, _METHODS[self.method]]
+
 
 @dataclass(frozen=True)
-class BestLevel(_Rule):
+class BestLevel(Rule):
     """The cheapest rule that orders whole packs up to a fixed total stock.
 
     Attributes:
@@ -165,11 +85,14 @@ class BestLevel(_Rule):
     """
 
     level: int
+    _effort: Effort = field(repr=False, compare=False)
+    _is_ageless: bool = field(repr=False, compare=False)
 
     def _order(self, stock: Stock) -> int:
-        wanted, shelf = max(self.level - sum(stock), 0), self.shelf
-        allowed = wanted if shelf.max_order is None else min(wanted, shelf.max_order)
-        return allowed // shelf.pack_size * shelf.pack_size
+        return order_up_to(self.shelf, self.level, sum(stock))
+
+    def _ageless(self) -> AgelessRule | None:
+        return _ageless_level(self.shelf, self.level) if self._is_ageless else None
 
     @property
     def excess(self) -> float:
@@ -178,20 +101,43 @@ class BestLevel(_Rule):
 
     @cached_property
     def _excess(self) -> float:
-        effort = Effort(DEFAULT_TOLERANCE, threads=None)
-        return excess_over(policy_of(self.shelf, self.discount, effort), self)
+        return excess_over(policy_of(self.shelf, self.discount, self._effort), self)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the problem and the figures as JSON holds them."""
-        return {
-            "shelf": self.shelf.to_dict(),
-            "discount": self.discount,
-            "cost": self.cost,
-            "level": self.level,
-        } | self._figures()
+        return self._problem_and_cost() | {"level": self.level} | self._figures()
 
     def _title(self) -> str:
         return f"level {self.level}"
+
+
+@dataclass(frozen=True)
+class EvaluatedPolicy(Rule):
+    """A way of ordering that was given, and what comes of following it.
+
+    Attributes:
+        shelf: The problem.
+        discount: The worth of next period's money in this period's.
+        cost: From an empty shelf, as for `Policy`.
+        level: The level, if the rule is one.
+    """
+
+    level: int | None
+    _rule: Callable[[Stock], int] = field(repr=False, compare=False)
+    _is_ageless: bool = field(default=False, repr=False, compare=False)
+
+    def _order(self, stock: Stock) -> int:
+        return self._rule(stock)
+
+    def _ageless(self) -> AgelessRule | None:
+        return _ageless_level(self.shelf, self.level) if self._is_ageless and self.level else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the problem and the figures as JSON holds them. `to_frame` has the orders."""
+        return self._problem_and_cost() | {"level": self.level} | self._figures()
+
+    def _title(self) -> str:
+        return "the rule" if self.level is None else f"level {self.level}"
 
 
 def policy_of(
@@ -199,47 +145,58 @@ def policy_of(
 ) -> Policy:
     """Do the work of `optimal_policy`, on arguments that need no checks."""
     problem = problem_of(shelf, discount)
-    solver = Solver(problem, effort, progress)
-    low, cost, high = map(problem.in_money, solver.certificate[:3])
-    policy = Policy(shelf, discount, cost, (low, high), solver.certificate.states, effort)
-    vars(policy)["_solver"] = solver
+    answer = answer_for(problem, effort, progress)
+    low, cost, high = map(problem.in_money, answer.certificate[:3])
+    states = answer.certificate.states
+    policy = Policy(shelf, discount, cost, (low, high), states, answer.method, effort)
+    vars(policy)["_answer"] = answer
     return policy
+
+
+def best_level_of(shelf: Shelf, discount: float, effort: Effort) -> BestLevel:
+    """Do the work of `best_level`."""
+    problem = problem_of(shelf, discount)
+    level, cost, is_ageless = find_level(problem, effort)
+    return BestLevel(shelf, discount, problem.in_money(cost), level, effort, is_ageless)
+
+
+def evaluated_level(shelf: Shelf, discount: float, effort: Effort, level: int) -> EvaluatedPolicy:
+    """Do the work of `evaluate_policy` for a level."""
+    problem = problem_of(shelf, discount, even_at_a_loss=True)
+    rule = partial(_level_order, shelf, level)
+    _, cost, is_ageless = evaluate_level(problem, _reachable(shelf, level), effort)
+    return EvaluatedPolicy(shelf, discount, problem.in_money(cost), level, rule, is_ageless)
+
+
+def evaluated_rule(shelf: Shelf, discount: float, rule: Callable[[Stock], int]) -> EvaluatedPolicy:
+    """Do the work of `evaluate_policy` for a function."""
+    problem, checked = problem_of(shelf, discount), partial(_checked_order, shelf, rule)
+    chain = Chain(problem, checked)
+    result = EvaluatedPolicy(shelf, discount, problem.in_money(chain.cost(problem)), None, checked)
+    vars(result)["_chain"] = chain
+    return result
 
 
 def excess_over(policy: Policy, best: BestLevel) -> float:
     """Return the share by which a level costs more; 0 where the bounds cannot tell them apart."""
     low, high = policy.bounds
-    if best.cost <= high * (1 + 1e-12):
+    if best.cost <= high + 1e-12 * abs(high):
         return 0.0
-    return best.cost / policy.cost - 1 if low else float("inf")
+    return float("inf") if low <= 0 <= high else (best.cost - policy.cost) / abs(policy.cost)
 
 
-def _order_when_empty(rule: _Rule) -> int:
-    return rule._order((0,) * places_of(rule.shelf))
+def _reachable(shelf: Shelf, level: int) -> int:
+    """Return a level that orders alike, and that the cap lets the stock reach."""
+    return int(min(level, never_exceeded(shelf)))
 
 
-def title_of(shelf: Shelf) -> str:
-    """Return a line that tells a shelf from others."""
-    return f"Shelf life {shelf.shelf_life}, lead time {shelf.lead_time}, {shelf.issuing}"
+def _ageless_level(shelf: Shelf, level: int) -> AgelessRule:
+    return up_to_room(Ageless(problem_of(shelf, 1, even_at_a_loss=True), _reachable(shelf, level)))
 
 
-def side_by_side(*rules: _Rule, notes: Iterable[str] = ()) -> Layout:
-    """Lay out the figures of some rules for the same shelf, a column for each."""
-    first, shelf = rules[0], rules[0].shelf
-    title = title_of(shelf)
-    cost = "cost a period" if first.discount == 1 else f"cost, discounted by {first.discount}"
-    rows = [
-        [cost, *(number(rule.cost, 7) for rule in rules)],
-        ["order when empty", *(number(_order_when_empty(rule)) for rule in rules)],
-        *(
-            [f"{label} a period", *(number(getattr(rule, name)) for rule in rules)]
-            for name, label in _FIGURES.items()
-        ),
-        ["demand served", *(f"{rule.fill_rate:.3%}" for rule in rules)],
-    ]
-    below = list(notes)
-    if isinstance(first, Policy):
-        low, high = first.bounds
-        below.append(f"The least possible cost is between {low:.12g} and {high:.12g}.")
-    header = ["", *(rule._title() for rule in rules)]
-    return Layout([shelf.name, title] if shelf.name else [title], header, rows, below)
+def _level_order(shelf: Shelf, level: int, stock: Stock) -> int:
+    return order_up_to(shelf, level, sum(stock))
+
+
+def _checked_order(shelf: Shelf, rule: Callable[[Stock], int], stock: Stock) -> int:
+    return check_order(shelf, rule(stock), stock)
