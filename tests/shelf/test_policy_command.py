@@ -161,7 +161,12 @@ SHELF = (EXAMPLES / "shelf.toml").read_text()
         ),
         (SHELF + "discount = 99", [], "shelf.toml: discount must be"),
         (SHELF.replace("mean = 2", "mean = -2"), [], "shelf.toml: demand: mean must be"),
-        (SHELF.replace("life = 3", "life = 300"), [], "states, past the limit"),
+        (SHELF.replace("life = 3", "life = 18"), [], "or give a tolerance of 2e-07"),
+        (
+            SHELF.replace("life = 3", "life = 300") + 'issuing = "lifo"',
+            [],
+            "states, past the limit",
+        ),
         (SHELF.replace("shelf_life = 3", ""), [], "shelf_life is missing"),
         ('[demand]\nkind = "poisson"\nmean = 1\nshelf_life = 2', [], "put it above [demand]"),
         ("discont = 0.9\n[shelf]\n" + SHELF, [], "unknown key 'discont'"),
@@ -175,3 +180,26 @@ def test_bad_files_and_flags(cli, file, text, flags, message):
     result = cli("policy", file(text, "shelf.toml"), *flags, status=2)
     assert message in result.err
     assert not result.out
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        (-1, "rule must be a level"),
+        (2.5, "rule must be a level"),
+        ("7", "rule must be a level"),
+        (lambda stock: -2, r"at the stock \(0, 0\): the order must be"),
+        (lambda stock: None, "the order must be a number"),
+        (lambda stock: 3 if any(stock) else 2, r"stock \(0, 2\): the order of 3 is not in whole"),
+        (lambda stock: 8, "above max_order"),
+    ],
+)
+def test_bad_rules(rule, message):
+    with pytest.raises(sg.InputError, match=message):
+        sg.evaluate_policy(sg.Shelf(**TERMS, pack_size=2, max_order=6), rule)
+
+
+def test_the_results_can_be_written_as_json(cli, tmp_path):
+    printed = cli("policy", EXAMPLES / "shelf.toml", "--json", "-o", path := tmp_path / "x.json")
+    assert json.loads(path.read_text()) == json.loads(printed.out)
+    assert sg.load(path) == sg.load(EXAMPLES / "shelf.toml")

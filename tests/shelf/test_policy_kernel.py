@@ -13,10 +13,10 @@ import shelfgame as sg
 from shelfgame._kernel import AVAILABLE
 from shelfgame._shelf.policy import chain, iteration
 from shelfgame._shelf.policy.iteration import Iteration
-from shelfgame._shelf.policy.levels import chain_of
+from shelfgame._shelf.policy.level_costs import chain_of
 from shelfgame._shelf.policy.problem import kernel, problem_of
 from shelfgame._shelf.policy.results import policy_of
-from shelfgame._shelf.policy.solver import Effort
+from shelfgame._shelf.policy.solver import Effort, Solver
 
 COSTS = {"shortage_cost": 10, "outdate_cost": 5, "holding_cost": 0.01}
 
@@ -78,8 +78,9 @@ def test_threads_give_the_same_bits(monkeypatch, issuing, lead, pack):
     monkeypatch.setattr(iteration, "CHUNK_STEPS", 1)
     terms = {"lead_time": lead, "pack_size": pack, "issuing": issuing}
     shelf = sg.Shelf(sg.Poisson(0.7), shelf_life=8, **terms, **COSTS)
+    assert Solver(problem_of(shelf, 1), Effort(1e-3, threads=3))._solved[0]._threads == 3
     one, three = (sg.optimal_policy(shelf, threads=threads) for threads in (1, 3))
-    assert three._solver._solved[0]._threads == 3
+    assert sg.best_level(shelf, threads=1) == sg.best_level(shelf, threads=3)
     assert one == three
     assert one.to_frame().equals(three.to_frame())
 
@@ -111,7 +112,7 @@ def test_progress_counts_digits():
 def test_a_large_problem_is_refused_with_its_size_before_any_state_is_made(monkeypatch):
     monkeypatch.setattr(kernel, "Space", None)
     monkeypatch.setattr(kernel, "explore", None)
-    shelf = sg.Shelf(sg.Poisson(10), shelf_life=14, **COSTS)
+    shelf = sg.Shelf(sg.Poisson(10), shelf_life=14, issuing="lifo", **COSTS)
     with pytest.raises(sg.LimitError, match=r"makes [\d,]{11,} states, past the limit of 20,000,"):
         sg.optimal_policy(shelf)
     with pytest.raises(sg.LimitError, match=r"makes [\d,]{11,} states"):
@@ -147,7 +148,7 @@ def test_a_full_shelf_that_is_about_to_expire_may_still_order():
     shelf = sg.Shelf(sg.Poisson(3.45), shelf_life=3, shortage_cost=2, outdate_cost=0.2)
     policy, stocks = sg.optimal_policy(shelf), [(units, 0) for units in range(10, 20)]
     plain = Plain(shelf, 1, lambda _stock: range(11), stocks)
-    assert policy.order((policy._solver._solved[0].room + 1, 0)) == 1
+    assert policy.order((Solver(problem_of(shelf, 1), Effort(1e-9))._solved[0].room + 1, 0)) == 1
     assert max(plain.regret(stock, policy.order(stock)) for stock in stocks) < 1e-10
 
 
