@@ -1,6 +1,7 @@
-"""The optimal restocking policy beside QuantEcon's general solver."""
+"""The optimal restocking policy beside QuantEcon's general solver, and on a grid of shelves."""
 
 import math
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,8 @@ from measure import Report, best_times, peak_megabytes, seconds
 import shelfgame as sg
 
 CAP, DISCOUNT, TOLERANCE = 10, 0.99, 1e-9
+MEANS = 0.05, 0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50
+LIVES = 2, 3, 4, 6, 9, 13, 18, 26, 52, 104
 
 
 def de_moor(life: int, issuing: str = "fifo") -> sg.Shelf:
@@ -109,3 +112,45 @@ def policies(report: Report) -> None:
     states = sg.optimal_policy(large, DISCOUNT).states
     detail = f"{seconds(one)} / {seconds(two)}, {states:,} states"
     report.figure("De Moor, life 12, fifo: one thread / two", one / two, detail)
+
+
+def ordinary(mean: float, life: int) -> sg.Shelf:
+    costs = {"shortage_cost": 10, "outdate_cost": 5, "holding_cost": 0.1}
+    return sg.Shelf(sg.Poisson(mean), shelf_life=life, lead_time=1, **costs)
+
+
+def policy_and_level_times(shelf: sg.Shelf, tolerance: float) -> list[float]:
+    return best_times(
+        lambda: sg.optimal_policy(shelf, tolerance=tolerance, threads=1),
+        lambda: sg.best_level(shelf, tolerance=tolerance, threads=1),
+        rounds=3,
+    )
+
+
+def refuse(shelf: sg.Shelf) -> None:
+    with suppress(sg.LimitError):
+        sg.optimal_policy(shelf, threads=1)
+        raise AssertionError("the shelf is answered")
+
+
+def shelves(report: Report) -> None:
+    """Solve every mean with every life at a tolerance of 1e-3. A refusal ends the run."""
+    print("  milliseconds, and the method: exact, confined or ageless")
+    print("  mean \\ life" + "".join(f"{life:>8}" for life in LIVES))
+    times = []
+    for mean in MEANS:
+        print(f"  {mean:<11}", end="")
+        for life in LIVES:
+            policy = sg.optimal_policy(shelf := ordinary(mean, life), tolerance=1e-3)
+            if policy.bounds[1] > 1.001 * policy.bounds[0]:
+                raise AssertionError(f"the bounds are too far apart for {shelf}")
+            times.append(policy_and_level_times(shelf, 1e-3))
+            print(f"{times[-1][0] * 1e3:>6.0f} {policy.method[0]}", end="", flush=True)
+        print()
+    report.figure("The grid: its slowest policy, in seconds", max(times)[0], most=10)
+    policy, level = max(times, key=lambda both: both[1] / both[0])
+    report.ratio("The grid: best level / policy, at worst", level, policy, most=5)
+    policy, level = policy_and_level_times(ordinary(20, 3), TOLERANCE)
+    report.ratio("Mean 20, life 3, default tolerance: best level / policy", level, policy, most=5)
+    (refusal,) = best_times(lambda: refuse(ordinary(2, 18)), rounds=3)
+    report.figure("Mean 2, life 18, default tolerance: seconds to refuse", refusal, most=2)
