@@ -51,7 +51,7 @@ def test_the_ageless_bounds_hold_in_every_room(shelf, discount):
         (0.3, 12, {"price": 3, "unit_cost": 1}, 0.95, "confined"),
         (1, 7, {"lead_time": 2, "pack_size": 2}, 1, "confined"),
         (4, 6, {"lead_time": 0, "holding_cost": 1}, 0.9, "ageless"),
-        (14, 3, {"holding_cost": 1, "max_order": 18}, 1, "ageless"),
+        (20, 3, {"holding_cost": 2, "max_order": 23}, 1, "ageless"),
     ],
 )
 def test_a_simpler_policy_encloses_the_exact_cost(monkeypatch, mean, life, terms, discount, method):
