@@ -22,6 +22,8 @@ from shelfgame._version import __version__
 if _TYPE_CHECKING:
     from shelfgame._advice.analyze.api import analyze
     from shelfgame._advice.analyze.report import Analysis
+    from shelfgame._advice.inspect.api import inspect
+    from shelfgame._advice.inspect.report import Inspection
     from shelfgame._advice.restock.api import replay, restock
     from shelfgame._advice.restock.replay_report import Replay
     from shelfgame._advice.restock.report import Restocking
@@ -46,6 +48,8 @@ else:
     _ON_FIRST_USE = {
         "Analysis": "_advice.analyze.report",
         "analyze": "_advice.analyze.api",
+        "Inspection": "_advice.inspect.report",
+        "inspect": "_advice.inspect.api",
         "Replay": "_advice.restock.replay_report",
         "Restocking": "_advice.restock.report",
         "replay": "_advice.restock.api",
@@ -116,6 +120,7 @@ __all__ = [
     "EvaluatedPolicy",
     "Game",
     "InputError",
+    "Inspection",
     "JointOptimum",
     "JointPolicy",
     "LevelEquilibria",
@@ -144,6 +149,7 @@ __all__ = [
     "cost_tables",
     "evaluate",
     "evaluate_policy",
+    "inspect",
     "joint_optimum",
     "joint_policy",
     "level_equilibria",
