@@ -74,6 +74,12 @@ def test_headers_of_two_rows(file, tmp_path, text, demand):
         assert demand_of(settle(records)[0]) == demand
 
 
+def test_more_than_a_thousand_columns(file):
+    drugs = [f"drug {n}x" for n in range(1100)]
+    text = table(row("month", *drugs), row("{m}", *["{q}"] * len(drugs))).replace(",", ";")
+    assert read(file(text)).counts.tolist() == [STEADY] * len(drugs)
+
+
 def test_a_row_of_units_or_a_title_is_no_second_header(file):
     for header in "month,x,y\n,tabs,tabs", "Report,2024\nmonth,x,y":
         assert read(file(table(header, "{m},{q},{q2}"))).drugs == ["x", "y"]

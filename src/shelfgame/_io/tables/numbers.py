@@ -83,8 +83,10 @@ def _read_texts(
         decimal = _settle_mark(sheet, texts, rows.start, readings, decimal)
     values = readings[decimal]
     return pl.DataFrame(
-        text.replace_strict(readings["text"], values, default=None).cast(pl.Float64).alias(name)
-        for name, text in texts.items()
+        [
+            text.replace_strict(readings["text"], values, default=None).cast(pl.Float64).alias(name)
+            for name, text in texts.items()
+        ]
     )
 
 

@@ -65,7 +65,9 @@ def reshape(sheet: Sheet, schema: Schema, options: Reading, period: Period) -> L
     if schema.dates.columns:
         bad.append((schema.dates.cells(sheet), day.is_null()))
 
-    total = pl.DataFrame(p["quantity"].alias(str(n)) for n, p in enumerate(parts)).sum_horizontal()
+    total = pl.DataFrame(
+        [p["quantity"].alias(str(n)) for n, p in enumerate(parts)]
+    ).sum_horizontal()
     rows = pl.DataFrame(
         {"day": day, "drug": drug, "quantity": total if len(parts) > 1 else parts[0]["quantity"]}
     )

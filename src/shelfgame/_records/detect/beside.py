@@ -112,7 +112,7 @@ def _check_one_pack_size(sheet: Sheet, headers: Headers, labels: Labels, sizes: 
     """Refuse to add up packs of different sizes."""
     if not sizes or not labels.drug:
         return
-    pairs = pl.DataFrame(as_text(sheet.frame[h]) for h in (labels.drug, sizes[0])).drop_nulls()
+    pairs = pl.DataFrame([as_text(sheet.frame[h]) for h in (labels.drug, sizes[0])]).drop_nulls()
     if pairs.n_unique() > pairs[labels.drug].n_unique():
         raise Question(
             f"the quantities are packs, and one drug has several sizes in "

@@ -132,7 +132,7 @@ def unpivot(sheet: Sheet, groups: Groups) -> Sheet:
         if sheet.frame[name].dtype.is_numeric():
             numbers[name] = sheet.frame[name].cast(pl.Float64)
     labels = pl.Series(groups.role, list(groups.members)).repeat_by(height).explode()
-    frame = pl.DataFrame(stacked(texts, name, pl.String) for name in new_names)
+    frame = pl.DataFrame([stacked(texts, name, pl.String) for name in new_names])
     frame = frame.with_columns(labels, *pl.concat([sheet.frame.select(shared)] * copies))
     typed = {name: stacked(numbers, name, pl.Float64) for name in (*shared, *new_names)}
     return replace(

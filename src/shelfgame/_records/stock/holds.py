@@ -1,5 +1,6 @@
 """Which lots are not for sale, or not yet here: by statuses, marks, and any cell that says so."""
 
+import re
 from typing import NamedTuple
 
 import polars as pl
@@ -88,7 +89,10 @@ def _meanings(
         return {value: statuses.marked(mark, value) for value in values}
     if is_status:
         return {value: statuses.status_of(value) for value in values}
-    if not _NAMES.within(header) and any(map(statuses.says_held, values)):
+    # A column of remarks has far fewer words than values, so its words are looked at first.
+    vocabulary = " ".join(set(re.findall(r"[^\W\d_]+", " ".join(values))))
+    may_hold = (statuses.HELD | words.NEGATION).within(vocabulary) and not _NAMES.within(header)
+    if may_hold and any(map(statuses.says_held, values)):
         return {value: "held" if statuses.says_held(value) else "for_sale" for value in values}
     return None
 

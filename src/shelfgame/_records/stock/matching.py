@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from shelfgame._io.tables.sheet import Sheet, key
 from shelfgame._records.cells import (
+    SAMPLE,
     as_text,
     first_values,
     holds_dates,
@@ -119,11 +120,13 @@ def _best_column(
         is_named = is_usual(header, role) or key(header) == key(own or "\0")
         if not is_named and (_NO_LABELS.within(header) or is_usual(header, "lot", "expiry")):
             continue
-        values = as_text(sheet.frame[header]).drop_nulls().unique().to_list()
+        values = as_text(sheet.frame[header]).drop_nulls().unique(maintain_order=True).to_list()
+        if not is_named and not any(map(lookup.get, values[:SAMPLE])):
+            continue
         matched = [value for value in values if lookup.get(value)]
         # Small numbers match by chance, unless the header is one for codes.
         by_chance = all(value.isdigit() and len(value) < 4 for value in matched)
-        if is_named or (matched and (words.CODE.within(header) or not by_chance)):
+        if is_named or words.CODE.within(header) or not by_chance:
             scores[header] = len(set(map(lookup.get, matched))), is_named
     return max(scores, key=scores.__getitem__, default=None)
 
