@@ -2,225 +2,339 @@
 #
 # One pharmacy's recurrences wait on their own last result; side by side they fill the
 # vector units. Small means need no windows: everything starts from exp(-mean) at zero.
-# A lane ends by its own masses alone, so no result depends on its neighbours.
+# A lane ends by its own masses alone, so no result depends on its neighbours. Where all
+# demand is Poisson, the terms with a growth are left out, which changes no bit.
 
 from libc.math cimport exp, log1p
 
 cdef enum:
-    GROUP = 8  # games
-    LANES = 2 * GROUP  # pharmacy i of game g is in lane i * GROUP + g
-    LANE_ROWS = 517  # no power of two, or the tables would compete for the same cache sets
+    BLOCK = 4  # rows that are made at a time
+    LANE_ROWS = 521  # row 0 and whole blocks. No power of two: tables would share cache sets
+    LANE_MEAN = 100  # the most for both periods together
     LANE_REACH = 20  # beyond its last row, the mean distance of what a lane has lost
 
-cdef double LANE_CUT = 1e-22  # a lane ends at the first mass below this beyond the mean
-
-ctypedef double Row[LANES]
+cdef double LANE_CUT = 1e-22  # a lane ends soon after its masses have fallen below this
 
 cdef struct Recurrence:
     # The state of `convolve_demands`: the last mass, and its parts u and v.
-    Row mass, u, v
+    Vector mass, u, v
+
+cdef struct Sums:
+    Vector tail, shortfall
 
 cdef struct Lanes:
     Row rate_1, growth_1, rate_2, growth_2, stock, mean
-    Row fifo  # 1 or 0
+    Row fifo, fits  # 1 or 0. A pharmacy that does not fit leaves its lane without demand
     Row last  # the last row that counts
+    Row slack  # as in `Shelf`
     # W = n has mass P(D1 <= x) g(n) + beyond(n), where g is the second period's mass.
     Row covered, g, edge
-    Recurrence beyond
+    Recurrence beyond[PARTS]
     Row mass[LANE_ROWS]
-    Row cdf[LANE_ROWS]
+    Row* cdf  # into `padded_cdf`, so that zeros stand for loads below 0
+    Row padded_cdf[2 * LANE_ROWS + BLOCK]
     Row leftover[LANE_ROWS]
-    Row tail[LANE_ROWS + 4]
-    Row shortfall[LANE_ROWS + 4]
-    # These come last and fill a cache line, so that every row starts on one.
+    # The need's tables go on in zeros, so that any order and stock together have a row.
+    Row tail[2 * LANE_ROWS + BLOCK]
+    Row shortfall[2 * LANE_ROWS + BLOCK]
     bint poisson  # whether every growth is 0
-    int rows, load_rows  # how many rows count in any lane, and how many the loads have
-    int width  # LANES; a short loop to a constant is unrolled, and then not vectorised
-    int unused[12]
+    int most_stock
+    int rows  # how many count in any lane
+    int need_rows, load_rows, leftover_rows  # how many are filled so far
+
+cdef double EXP_OF_EIGHTHS[8 * LANE_MEAN + 1]  # exp(-k / 8)
+cdef double INVERSE[LANE_ROWS]  # 1 / k
 
 
-cdef inline bint fits_a_lane(const Period* period, double mean) noexcept nogil:
-    return (
-        not WIDE
-        and mean <= 100
-        and period[0].stock < LANE_ROWS
-        and max(period[0].demand.growth, period[1].demand.growth) <= 0.9
-    )
+cdef void fill_constants() noexcept nogil:
+    cdef int k
+    for k in range(8 * LANE_MEAN + 1):
+        EXP_OF_EIGHTHS[k] = exp(-k / 8.0)
+    for k in range(1, LANE_ROWS):
+        INVERSE[k] = 1.0 / k
 
 
-cdef inline bint enter_lane(
-    Lanes* lanes, int lane, const Period* period, double mean, bint fifo
-) noexcept nogil:
-    """Put a pharmacy in a lane, and tell whether its tables differ from those there."""
-    cdef const Demand* first = &period[0].demand
-    cdef const Demand* second = &period[1].demand
-    cdef bint same = (
-        lanes.rate_1[lane] == first.rate
-        and lanes.rate_2[lane] == second.rate
-        and lanes.growth_1[lane] == first.growth
-        and lanes.growth_2[lane] == second.growth
-        and lanes.stock[lane] == period[0].stock
-        and lanes.mean[lane] == mean
-        and lanes.fifo[lane] == fifo
-    )
-    lanes.rate_1[lane], lanes.growth_1[lane] = first.rate, first.growth
-    lanes.rate_2[lane], lanes.growth_2[lane] = second.rate, second.growth
-    lanes.stock[lane], lanes.mean[lane], lanes.fifo[lane] = period[0].stock, mean, fifo
-    return not same
+fill_constants()
 
 
-cdef inline double mass_at_zero(double rate, double growth) noexcept nogil:
-    return exp(-rate if growth == 0 else rate * (log1p(-growth) / growth))
+cdef inline Vector exp_of_minus(Vector x) noexcept nogil:
+    """Return exp(-x), in a fraction of the time that a call for each lane would take."""
+    cdef Row eighths
+    cdef Py_ssize_t index[WIDTH]
+    cdef double whole = 1.5 * 2.0**52  # adding this rounds to a whole number
+    cdef int k
+    eighths.part[0] = (8 * x + whole) - whole
+    for k in range(WIDTH):
+        index[k] = <Py_ssize_t>eighths.lane[k]
+    # The rest is within 1/16, so the series' next term would be below 1e-16.
+    cdef Vector rest = 0.125 * eighths.part[0] - x, series = repeat(1)
+    cdef double coefficient = 1
+    for k in range(8, 0, -1):
+        coefficient *= k
+        series = series * rest + coefficient
+    return pick(EXP_OF_EIGHTHS, index) * (series * (1 / coefficient))
 
 
-cdef inline double advance(
-    const Lanes* lanes, Recurrence* state, int lane, double edge, bint poisson
-) noexcept nogil:
-    """Return n times the next mass. Leaving out zero growth changes no bit."""
-    cdef double u, v, mass = state.mass[lane]
-    cdef double total = (lanes.rate_1[lane] + lanes.rate_2[lane]) * mass + edge
-    if poisson:
-        return total
-    u, v = lanes.growth_1[lane] * state.u[lane], lanes.growth_2[lane] * state.v[lane]
-    state.u[lane] = u + lanes.rate_1[lane] * mass + edge
-    state.v[lane] = v + lanes.rate_2[lane] * mass
-    return total + (u + v)
+cdef inline void enter_lanes(Lanes* lanes, const Row* given) noexcept nogil:
+    """Put a group's demand and stock in the lanes."""
+    cdef Vector excess[PARTS]  # of the variances over the means
+    cdef Vector first, second, fits
+    cdef Demand demand
+    cdef int lane, p
+    for p in range(PARTS):
+        first = given[MEAN_1].part[p]
+        second = given[MEAN_2].part[p]
+        fits = (
+            is_at_most(first + second, repeat(LANE_MEAN))
+            * is_less(given[STOCK].part[p], repeat(LANE_ROWS))
+            * is_at_most(given[VARIANCE_1].part[p], 10 * first)  # which is a growth of 0.9
+            * is_at_most(given[VARIANCE_2].part[p], 10 * second)
+        )
+        lanes.fits.part[p] = fits
+        lanes.fifo.part[p] = given[FIFO].part[p]
+        lanes.stock.part[p] = fits * given[STOCK].part[p]
+        lanes.mean.part[p] = fits * (first + second)
+        lanes.rate_1.part[p] = fits * first
+        lanes.rate_2.part[p] = fits * second
+        lanes.growth_1.part[p] = lanes.growth_2.part[p] = repeat(0)
+        excess[p] = (given[VARIANCE_1].part[p] - first) + (given[VARIANCE_2].part[p] - second)
+    lanes.most_stock = <int>greatest(lanes.stock.part)
+    lanes.poisson = greatest(excess) == 0
+    if lanes.poisson:
+        return
+    for lane in range(LANES):
+        if lanes.fits.lane[lane]:
+            set_moments(&demand, given[MEAN_1].lane[lane], given[VARIANCE_1].lane[lane])
+            lanes.rate_1.lane[lane], lanes.growth_1.lane[lane] = demand.rate, demand.growth
+            set_moments(&demand, given[MEAN_2].lane[lane], given[VARIANCE_2].lane[lane])
+            lanes.rate_2.lane[lane], lanes.growth_2.lane[lane] = demand.rate, demand.growth
 
 
-cdef inline void fill_sums(Lanes* lanes, Recurrence* both, bint poisson) noexcept nogil:
-    """Put the masses of D1 + D2 in `tail`, until every lane has ended."""
-    cdef int lane, n, k
-    cdef double mass, row, last, cut = LANE_CUT
-    cdef double inverse[4]
-    cdef bint counts
-    cdef int64_t alive
-    for n in range(1, LANE_ROWS, 4):
-        alive = 0
-        for k in range(4):
-            inverse[k] = 1.0 / (n + k)
+cdef void masses_at_zero(const Row* rate, const Row* growth, bint poisson, Row* out) noexcept nogil:
+    cdef const Row* exponent = rate
+    cdef int lane, p
+    if not poisson:
         for lane in range(LANES):
-            last = lanes.last[lane]
-            for k in range(4):  # four rows at a time stay in registers
-                row = n + k
-                mass = both.mass[lane] = advance(lanes, both, lane, -0.0, poisson) * inverse[k]
-                counts = (mass >= cut) | (row < lanes.mean[lane])
-                lanes.tail[n + k][lane] = mass if counts else 0.0
-                last += 1.0 if counts else 0.0
-            lanes.last[lane] = last
-            alive += 1 if counts else 0
-        lanes.rows = n + 4
-        if not alive:
-            break
+            out.lane[lane] = rate.lane[lane]
+            if growth.lane[lane]:
+                out.lane[lane] *= -log1p(-growth.lane[lane]) / growth.lane[lane]
+        exponent = out
+    for p in range(PARTS):
+        out.part[p] = exp_of_minus(exponent.part[p])
 
 
-cdef inline void load_row(Lanes* lanes, int n, bint poisson) noexcept nogil:
-    cdef int lane
-    cdef double row = n, inverse = 1.0 / n, mass, rate
-    for lane in range(LANES):
-        lanes.beyond.mass[lane] = advance(
-            lanes, &lanes.beyond, lane, lanes.edge[lane] * lanes.g[lane], poisson
-        ) / (row + lanes.stock[lane])
-        rate = lanes.rate_2[lane]
-        lanes.g[lane] *= (rate if poisson else lanes.growth_2[lane] * (row - 1) + rate) * inverse
-        mass = lanes.mass[n][lane] = lanes.covered[lane] * lanes.g[lane] + lanes.beyond.mass[lane]
-        lanes.leftover[n][lane] = lanes.leftover[n - 1][lane] + lanes.cdf[n - 1][lane]
-        lanes.cdf[n][lane] = lanes.cdf[n - 1][lane] + mass
+cdef inline Vector grown(const Lanes* lanes, int p, Recurrence* state, Vector edge) noexcept nogil:
+    """Move u and v on, and return what growth adds to n times the next mass."""
+    cdef Vector u = lanes.growth_1.part[p] * state.u
+    cdef Vector v = lanes.growth_2.part[p] * state.v
+    state.u = u + lanes.rate_1.part[p] * state.mass + edge
+    state.v = v + lanes.rate_2.part[p] * state.mass
+    return u + v
 
 
-cdef inline void sum_downwards(Lanes* lanes) noexcept nogil:
-    """Turn the need's masses in `tail` into the tail, and sum that into `shortfall`."""
-    cdef Row above, lacking
-    cdef int lane, n, k
-    cdef double mass, tail, shortfall
-    for lane in range(LANES):
-        above[lane] = lacking[lane] = 0
-        for k in range(3):
-            lanes.tail[lanes.rows + k][lane] = 0
-    for n in range((lanes.rows - 1) // 4 * 4, -1, -4):
-        for lane in range(lanes.width):
-            tail, shortfall = above[lane], lacking[lane]
-            for k in range(3, -1, -1):  # four rows at a time stay in registers
-                mass, shortfall = lanes.tail[n + k][lane], shortfall + tail
-                lanes.tail[n + k][lane], lanes.shortfall[n + k][lane] = tail, shortfall
-                tail += mass
-            above[lane], lacking[lane] = tail, shortfall
+cdef inline void fill_sums(Lanes* lanes, const Row* f, bint poisson) noexcept nogil:
+    """Put the masses of D1 + D2 in `tail`, until every lane has ended."""
+    cdef Recurrence both[PARTS]
+    cdef Vector rate[PARTS]
+    cdef Vector goes_on[PARTS]
+    cdef Vector mass, cut = repeat(LANE_CUT)
+    cdef double inverse
+    cdef Py_ssize_t p, k, n = 0
+    for p in range(PARTS):
+        both[p] = Recurrence(f.part[p] * lanes.g.part[p], repeat(0), repeat(0))
+        rate[p] = lanes.rate_1.part[p] + lanes.rate_2.part[p]
+        goes_on[p] = repeat(1)
+        lanes.last.part[p] = repeat(0)
+    while n < LANE_ROWS - 1 and greatest(goes_on):
+        for k in range(1, 2 * BLOCK + 1):
+            inverse = INVERSE[n + k]
+            for p in range(PARTS):
+                mass = both[p].mass * (rate[p] * inverse)
+                if not poisson:
+                    mass += grown(lanes, p, &both[p], repeat(0)) * inverse
+                lanes.tail[n + k].part[p] = both[p].mass = mass
+        n += 2 * BLOCK
+        for p in range(PARTS):
+            lanes.last.part[p] += <double>(2 * BLOCK) * goes_on[p]
+            goes_on[p] = if_less(
+                both[p].mass, cut, is_less(repeat(n), lanes.mean.part[p]), repeat(1)
+            )
+            both[p].mass *= goes_on[p]
+            both[p].u *= goes_on[p]
+            both[p].v *= goes_on[p]
+    lanes.rows = n + 1
+    for p in range(PARTS):
+        lanes.fits.part[p] *= 1 - goes_on[p]
+        # Summing the recurrence beyond row N, which is over twice the mean, bounds the lost
+        # mass by s(N) (1 + (N growth / (1 - growth) + mean) / (N + 1 - mean)).
+        lanes.slack.part[p] = cut * (
+            2 + 20 * greater(lanes.growth_1.part[p], lanes.growth_2.part[p])
+        )
+
+
+cdef void extend_needs(Lanes* lanes, int rows) noexcept nogil:
+    """Turn more of the need's masses in `tail` into the tail, and sum that into `shortfall`.
+
+    The sums run down from the last row, but few rows are ever read, so only those are kept.
+    """
+    cdef Sums sums[PARTS]
+    cdef Vector mass
+    cdef int p, n, done = lanes.need_rows
+    if rows <= done:
+        return
+    for p in range(PARTS):
+        sums[p] = Sums(repeat(0), repeat(0))
+    for n in range(lanes.rows - 1, rows - 1, -1):
+        for p in range(PARTS):
+            sums[p].shortfall += sums[p].tail
+            sums[p].tail += lanes.tail[n].part[p]
+    for n in range(min(rows, lanes.rows) - 1, done - 1, -1):
+        for p in range(PARTS):
+            mass = lanes.tail[n].part[p]
+            sums[p].shortfall += sums[p].tail
+            lanes.tail[n].part[p] = sums[p].tail
+            lanes.shortfall[n].part[p] = sums[p].shortfall
+            sums[p].tail += mass
+    for n in range(max(done, lanes.rows), rows):
+        for p in range(PARTS):
+            lanes.tail[n].part[p] = lanes.shortfall[n].part[p] = repeat(0)
+    lanes.need_rows = rows
+
+
+cdef inline void start_loads(Lanes* lanes, const Row* at_zero, bint poisson) noexcept nogil:
+    """Follow period 1's masses f up to the old stock x, and fill the loads' row 0."""
+    cdef Vector f[PARTS]
+    cdef Vector covered[PARTS]
+    cdef Vector rate, following, stock
+    cdef double row
+    cdef int p, n
+    for p in range(PARTS):
+        f[p] = covered[p] = at_zero.part[p]
+    for n in range(lanes.most_stock):
+        row = n
+        for p in range(PARTS):
+            rate = lanes.rate_1.part[p]
+            if not poisson:
+                rate += lanes.growth_1.part[p] * row
+            following = f[p] * (rate * INVERSE[n + 1])
+            covered[p] += if_less(repeat(row), lanes.stock.part[p], following, repeat(0))
+            f[p] = if_less(repeat(row), lanes.stock.part[p], following, f[p])
+    lanes.cdf = &lanes.padded_cdf[LANE_ROWS + BLOCK]
+    for p in range(PARTS):
+        # covered = P(D1 <= x), and edge = (x + 1) P(D1 = x + 1).
+        stock = lanes.stock.part[p]
+        lanes.covered.part[p] = covered[p]
+        lanes.edge.part[p] = f[p] * (lanes.growth_1.part[p] * stock + lanes.rate_1.part[p])
+        lanes.beyond[p] = Recurrence(repeat(0), repeat(0), repeat(0))
+        lanes.mass[0].part[p] = lanes.cdf[0].part[p] = covered[p] * lanes.g.part[p]
+    lanes.load_rows = lanes.leftover_rows = 1
+
+
+cdef inline void invert_two(Vector n, Vector* inverse) noexcept nogil:
+    """Write 1 / n and 1 / (n + 1) with one division, which takes as long as ten products."""
+    cdef Vector both = repeat(1) / (n * (n + 1))
+    inverse[0] = both * (n + 1)
+    inverse[1] = both * n
+
+
+cdef inline void load_block(Lanes* lanes, int n, bint poisson) noexcept nogil:
+    """Fill the loads' masses and distribution function in a block from row n."""
+    cdef Row* masses = &lanes.mass[n]
+    cdef Row* cdfs = &lanes.cdf[n]
+    cdef Recurrence beyond
+    cdef Vector rate_2, both_rates, covered, edge, g, cdf, rate, total, mass
+    cdef Vector inverse[BLOCK]  # of n + x
+    cdef double row = n
+    cdef int p, k
+    for p in range(PARTS):
+        rate_2 = lanes.rate_2.part[p]
+        both_rates = lanes.rate_1.part[p] + rate_2
+        covered = lanes.covered.part[p]
+        edge = lanes.edge.part[p]
+        beyond = lanes.beyond[p]
+        g = lanes.g.part[p]
+        cdf = lanes.cdf[n - 1].part[p]
+        for k in range(0, BLOCK, 2):
+            invert_two(row + k + lanes.stock.part[p], &inverse[k])
+        for k in range(BLOCK):
+            total = both_rates * beyond.mass + edge * g
+            rate = rate_2
+            if not poisson:
+                total += grown(lanes, p, &beyond, edge * g)
+                rate += lanes.growth_2.part[p] * (row + k - 1)
+            beyond.mass = total * inverse[k]
+            g *= rate * INVERSE[n + k]
+            mass = covered * g + beyond.mass
+            cdf += mass
+            masses[k].part[p] = mass
+            cdfs[k].part[p] = cdf
+        lanes.beyond[p] = beyond
+        lanes.g.part[p] = g
 
 
 cdef void extend_loads(Lanes* lanes, int rows) noexcept nogil:
-    """Continue the loads' tables to this many rows."""
-    cdef int n
-    for n in range(lanes.load_rows, rows):
+    """Continue the loads' masses and distribution function to at least this many rows."""
+    while lanes.load_rows < rows:
         if lanes.poisson:
-            load_row(lanes, n, True)
+            load_block(lanes, lanes.load_rows, True)
         else:
-            load_row(lanes, n, False)
-        lanes.load_rows = n + 1
+            load_block(lanes, lanes.load_rows, False)
+        lanes.load_rows += BLOCK
 
 
-cdef void fill_lanes(Lanes* lanes) noexcept nogil:
-    """Fill the needs' tables, and the loads' as far as those need them."""
+cdef inline void extend_leftovers(Lanes* lanes) noexcept nogil:
+    """Sum the loads' distribution function as far as it goes. Only `read_lane` needs this."""
+    cdef int p, n
+    for n in range(lanes.leftover_rows, lanes.load_rows):
+        for p in range(PARTS):
+            lanes.leftover[n].part[p] = lanes.leftover[n - 1].part[p] + lanes.cdf[n - 1].part[p]
+    lanes.leftover_rows = lanes.load_rows
+
+
+cdef inline void take_fifo_needs(Lanes* lanes) noexcept nogil:
+    """Where shortage is fifo, the need is the load: put its masses in `tail`."""
+    cdef Vector end
+    cdef int p, n
+    extend_loads(lanes, lanes.rows)
+    for n in range(lanes.rows):
+        for p in range(PARTS):
+            end = lanes.fifo.part[p] * (lanes.last.part[p] + 1)
+            lanes.tail[n].part[p] = if_less(
+                repeat(n), end, lanes.mass[n].part[p], lanes.tail[n].part[p]
+            )
+
+
+cdef void fill_lanes(Lanes* lanes, const Row* given) noexcept nogil:
+    """Start a group's tables: those of the need as far as most searches read them."""
     cdef Row f
-    cdef Recurrence both
-    cdef int lane, n
-    cdef double row, inverse, mass, other, most_stock = 0
-    cdef bint counts, any_fifo = False
-    lanes.poisson, lanes.width = True, LANES
-    for lane in range(LANES):
-        f[lane] = mass_at_zero(lanes.rate_1[lane], lanes.growth_1[lane])
-        lanes.g[lane] = mass_at_zero(lanes.rate_2[lane], lanes.growth_2[lane])
-        most_stock = max(most_stock, lanes.stock[lane])
-        any_fifo |= lanes.fifo[lane] != 0
-        lanes.poisson &= lanes.growth_1[lane] + lanes.growth_2[lane] == 0
-    for lane in range(LANES):
-        both.mass[lane] = f[lane] * lanes.g[lane]
-        both.u[lane] = both.v[lane] = 0
-        lanes.beyond.mass[lane] = lanes.beyond.u[lane] = lanes.beyond.v[lane] = 0
-        lanes.covered[lane] = lanes.edge[lane] = lanes.last[lane] = 0
+    enter_lanes(lanes, given)
+    masses_at_zero(&lanes.rate_1, &lanes.growth_1, lanes.poisson, &f)
+    masses_at_zero(&lanes.rate_2, &lanes.growth_2, lanes.poisson, &lanes.g)
     if lanes.poisson:
-        fill_sums(lanes, &both, True)
+        fill_sums(lanes, &f, True)
+        start_loads(lanes, &f, True)
     else:
-        fill_sums(lanes, &both, False)
-
-    # Period 1 up to the old stock: covered = P(D1 <= x), and edge = (x + 1) P(D1 = x + 1).
-    for n in range(<int>most_stock + 1):
-        row, inverse = n, 1.0 / (n + 1)
-        for lane in range(LANES):
-            lanes.covered[lane] += f[lane]
-            f[lane] *= lanes.growth_1[lane] * row + lanes.rate_1[lane]
-            lanes.edge[lane] += f[lane] if row == lanes.stock[lane] else 0.0
-            f[lane] *= inverse if row < lanes.stock[lane] else 0.0
-    for lane in range(LANES):
-        lanes.mass[0][lane] = lanes.cdf[0][lane] = lanes.covered[lane] * lanes.g[lane]
-    lanes.load_rows = 1
-    if any_fifo:
-        extend_loads(lanes, lanes.rows)
-
-    for n in range(lanes.rows if any_fifo else 0):
-        row = n
-        for lane in range(lanes.width):
-            counts = (lanes.fifo[lane] != 0) & (row <= lanes.last[lane])
-            mass, other = lanes.mass[n][lane], lanes.tail[n][lane]
-            lanes.tail[n][lane] = mass if counts else other
-    sum_downwards(lanes)
-
-
-cdef inline double lane_slack(const Lanes* lanes, int lane) noexcept nogil:
-    # Summing the recurrence beyond row N, which is over twice the mean, bounds the lost
-    # mass by s(N) (1 + (N growth / (1 - growth) + mean) / (N + 1 - mean)).
-    return LANE_CUT * (2 + 20 * max(lanes.growth_1[lane], lanes.growth_2[lane]))
+        fill_sums(lanes, &f, False)
+        start_loads(lanes, &f, False)
+    if greatest(lanes.fifo.part):
+        take_fifo_needs(lanes)
+    lanes.need_rows = 0
+    extend_needs(lanes, lanes.most_stock + <int>greatest(lanes.mean.part) + 2 * BLOCK)
 
 
 cdef inline void read_lane(Game* game, int i, const Lanes* lanes, int lane) noexcept nogil:
     """Point pharmacy i's tables at a filled lane."""
     cdef Shelf* shelf = &game.shelf[i]
-    cdef int64_t last = <int64_t>lanes.last[lane]
-    shelf.mass, shelf.cdf = <real*>&lanes.mass[0][lane], <real*>&lanes.cdf[0][lane]
-    shelf.leftover = <real*>&lanes.leftover[0][lane]
-    shelf.tail, shelf.shortfall = <real*>&lanes.tail[0][lane], <real*>&lanes.shortfall[0][lane]
+    cdef int64_t last = <int64_t>lanes.last.lane[lane]
+    shelf.mass = <real*>&lanes.mass[0].lane[lane]
+    shelf.cdf = <real*>&lanes.cdf[0].lane[lane]
+    shelf.leftover = <real*>&lanes.leftover[0].lane[lane]
+    shelf.tail = <real*>&lanes.tail[0].lane[lane]
+    shelf.shortfall = <real*>&lanes.shortfall[0].lane[lane]
     shelf.lo, shelf.hi, shelf.step = 0, last, LANES
     shelf.need_lo = 0 if game.fifo else -shelf.period[0].stock
     shelf.need_hi = shelf.need_lo + last
-    shelf.slack, shelf.reach = lift(lane_slack(lanes, lane)), last + LANE_REACH
+    shelf.slack, shelf.reach = lift(lanes.slack.lane[lane]), last + LANE_REACH
     game.cut = lift(LANE_CUT)
     if lanes.load_rows < lanes.rows:
         game.known = lanes.load_rows - 1

@@ -5,6 +5,8 @@
 
 cdef enum:
     KEPT_ENTRIES = 1 << 23  # of the rows of all inflows together
+    STRIP = 8  # entries of a row that fit in registers
+    SMALL_TABLE = 1 << 12  # entries that stay in the first cache
 
 
 cdef inline real dust(const Game* game) noexcept nogil:
@@ -27,6 +29,34 @@ cdef inline void thin_once(
     next_row[1] = add(mul(stays, row[1]), mul(walks, head))
     if r & 63 == 63:
         sweep_dust(game, next_row, width)
+
+
+cdef void thin_in_strips(Game* game, const Inflow* inflow, int64_t wanted) noexcept nogil:
+    """Take the steps of `thin_once` up to row `wanted`, in one strip of columns after another.
+
+    A short row would be read back before it has been stored, which stalls the processor.
+    """
+    cdef const Shelf* sender = &game.shelf[inflow.sender]
+    cdef real walks = lift(inflow.chance), stays = lift(1 - inflow.chance)
+    cdef real strip[STRIP]
+    cdef real from_left
+    cdef real* row
+    cdef const real* mass
+    cdef int64_t first, r, a, width = inflow.width, step = sender.step
+    for first in range(0, width, 8):
+        row = inflow.rows.at + inflow.kept * width + first
+        mass = sender.mass + (sender.hi - inflow.kept - sender.lo) * step
+        for a in range(STRIP):
+            strip[a] = row[a]
+        for r in range(wanted - inflow.kept):
+            if first == 0:
+                strip[0], from_left = add(strip[0], mass[-r * step]), lift(0)
+            else:
+                from_left = mul(walks, (row - 1)[0])
+            row += width
+            for a in range(STRIP - 1, 0, -1):
+                row[a] = strip[a] = add(mul(stays, strip[a]), mul(walks, strip[a - 1]))
+            row[0] = strip[0] = add(mul(stays, strip[0]), from_left)
 
 
 cdef void sweep_dust(Game* game, real* row, int64_t width) noexcept nogil:
@@ -85,8 +115,11 @@ cdef inline const real* thinned_row(Game* game, Inflow* inflow, int64_t wanted) 
     cdef real* rows = inflow.rows.at
     if gap == 1:
         if wanted > inflow.kept and spend(game, 2.0 * width * (wanted - inflow.kept)):
-            for r in range(inflow.kept, wanted):
-                thin_once(game, inflow, r, rows + r * width, rows + (r + 1) * width, width)
+            if width % STRIP == 0 and wanted * width <= SMALL_TABLE:
+                thin_in_strips(game, inflow, wanted)
+            else:
+                for r in range(inflow.kept, wanted):
+                    thin_once(game, inflow, r, rows + r * width, rows + (r + 1) * width, width)
             inflow.kept = wanted
         return rows + wanted * width
     for r in range(inflow.kept, wanted // gap):
@@ -120,9 +153,10 @@ cdef void thin(Game* game, Inflow* inflow, int64_t upto) noexcept nogil:
     cdef int64_t rows = sender.hi - sender.lo + 1, needed = min(upto, rows)
     # Some room to spare, so that a search need not start the rows again.
     cdef int64_t spare = max(needed // 4 + 4, rows // 8 if rows > 256 else 0)
-    if inflow.width <= needed and not start_thinning(
-        game, inflow, rows, min(needed + spare, rows) // 4 * 4 + 6
-    ):
+    cdef int64_t width = min(needed + spare, rows) // 4 * 4 + 6
+    if width * rows <= SMALL_TABLE:
+        width = (needed + 2) // STRIP * STRIP + STRIP
+    if inflow.width <= needed and not start_thinning(game, inflow, rows, width):
         return
     sent.mass = thinned_row(game, inflow, min(sender.hi - inflow.order, rows))
     sent.lo, sent.hi, sent.step = 0, inflow.width - 1, 1

@@ -63,10 +63,13 @@ class Range(Bounded):
         span = f"from {self.least:g} to {self.most:g}" if bounded else f"of at least {self.least:g}"
         return InputError(f"{name} must be {kind} {span}, not {shown(number)}")
 
-    def admits_all(self, values: NDArray[np.float64]) -> bool:
-        """Tell, more quickly than `admits`, whether all of the values are in the range."""
-        inside = self.least <= values.min(initial=self.most) and values.max(initial=0) <= self.most
-        return bool(inside and (not self.whole or (values.round() == values).all()))
+    def admits_all(self, values: NDArray[Any]) -> bool:
+        """Tell, more quickly than `admits`, whether all doubles or integers are in the range."""
+        if values.size == 0:
+            return True
+        if not self.least <= float(values.min()) <= float(values.max()) <= self.most:
+            return False
+        return not self.whole or values.dtype.kind != "f" or bool((values.round() == values).all())
 
     def admits(self, values: NDArray[np.float64]) -> NDArray[np.bool_]:
         """Tell which of the values are in the range."""

@@ -114,36 +114,34 @@ def solve_many(
 
 def solve_span(columns: Columns, start: int, stop: int, cancel: Event) -> Rows:
     """Solve the games from `start` up to `stop` on this thread."""
-    batch = plain.Batch(columns, cancel)
-    rows = _run(batch, start, stop, cancel)
+    batch = plain.Batch(columns.for_kernel(slice(start, stop)), cancel)
+    rows = _run(batch, range(start, stop), cancel)
+    rows[0][:] += start
     if batch.skipped and not cancel.is_set():
-        skipped = np.flatnonzero(np.bincount(rows[0] - start, minlength=stop - start) == 0) + start
-        batch = deep.Batch(tuple(column[skipped] for column in columns), cancel)
-        try:
-            game, *figures = _run(batch, 0, len(skipped), cancel)
-        except Unsolved as refusal:
-            raise Unsolved(int(skipped[refusal.game]), refusal.error) from None
-        rows = _join([rows, (skipped[game], *figures)])
+        skipped = start + np.flatnonzero(np.bincount(rows[0] - start, minlength=stop - start) == 0)
+        index, *figures = _run(deep.Batch(columns.for_kernel(skipped), cancel), skipped, cancel)
+        rows = _join([rows, (skipped[index], *figures)])
         order = np.argsort(rows[0], kind="stable")
         rows = tuple(array[order] for array in rows)
-    if rows[2].max(initial=0) == np.inf:
-        raise Unsolved(int(rows[0][rows[2].argmax() // 2]), LimitError(COST_OVERFLOW))
+    game, _, costs, *_ = rows
+    if costs.max(initial=0) == np.inf:
+        raise Unsolved(int(game[costs.argmax() // 2]), LimitError(COST_OVERFLOW))
     return rows
 
 
-def _run(batch: plain.Batch, start: int, stop: int, cancel: Event) -> Rows:
-    parts = []
-    free = _empty_rows(min(_likely_rows(stop - start), MOST_EQUILIBRIA))
-    while start < stop and not cancel.is_set():
-        start, count, problem = batch.run(start, stop, free)
+def _run(batch: plain.Batch, games: range | NDArray[np.intp], cancel: Event) -> Rows:
+    """Run a batch to its end. Its rows number the games from 0, and a refusal as `games` does."""
+    parts, done = [], 0
+    room = min(_likely_rows(len(games)), MOST_EQUILIBRIA)
+    while done < len(games) and not cancel.is_set():
+        out = _empty_rows(room)
+        done, count, problem = batch.run(done, len(games), out)
         if problem == "large":
-            raise Unsolved(start, LimitError(TOO_LARGE))
-        if problem == "full" and count == 0 and len(free[0]) == MOST_EQUILIBRIA:
-            raise Unsolved(start, TooManyEquilibria())
-        parts.append(tuple(array[:count] for array in free))
-        free = tuple(array[count:] for array in free)
-        if problem == "full":
-            free = _empty_rows(MOST_EQUILIBRIA)
+            raise Unsolved(int(games[done]), LimitError(TOO_LARGE))
+        if problem == "full" and count == 0 and room == MOST_EQUILIBRIA:
+            raise Unsolved(int(games[done]), TooManyEquilibria())
+        parts.append(tuple(array[:count] for array in out))
+        room = MOST_EQUILIBRIA
     return _join(parts)
 
 

@@ -4,29 +4,33 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from shelfgame._core import limits
 from shelfgame._core.errors import InputError, shown
 
-Floats = NDArray[np.float64]
+Numbers = NDArray[np.float64 | np.integer | np.bool_]
 
 
 class Columns(NamedTuple):
-    """Games as the kernel reads them: arrays of shape (games, 2), then of shape (games,)."""
+    """Games in the order of fields that the kernel reads. Each array has the shape (games, 2)."""
 
-    period1_mean: Floats
-    period1_variance: Floats
-    period2_mean: Floats
-    period2_variance: Floats
-    old_stock: Floats
-    pack_size: Floats
-    max_order: Floats
-    shortage_cost: Floats
-    outdate_cost: Floats
-    substitution: Floats
-    binomial: NDArray[np.uint8]
-    fifo: NDArray[np.uint8]
+    period1_mean: Numbers
+    period1_variance: Numbers
+    period2_mean: Numbers
+    period2_variance: Numbers
+    old_stock: Numbers
+    fifo: Numbers
+    pack_size: Numbers
+    max_order: Numbers
+    shortage_cost: Numbers
+    outdate_cost: Numbers
+    substitution: Numbers
+    binomial: Numbers
+
+    def for_kernel(self, games: slice | NDArray[np.intp]) -> tuple[NDArray[np.float64], ...]:
+        """Return some of the games as doubles. Converting them all at once would fill memory."""
+        return tuple(np.asarray(column[games], np.float64) for column in self)
 
 
 RANGES = {
@@ -65,18 +69,12 @@ def as_arrays(arguments: Mapping[str, object]) -> dict[str, NDArray[Any]]:
     """Turn `solve_many`'s arguments into arrays of the right rank, not yet broadcast."""
     arrays: dict[str, NDArray[Any]] = {}
     for name, value in arguments.items():
-        try:
-            array = np.asarray(value)
-            if array.dtype == object and name.endswith(("variance", "max_order")):
-                # None is Poisson demand, or no cap.
-                default = arrays.get(name.replace("variance", "mean"), np.inf)
-                array = np.where(np.equal(array, None), default, array)  # type: ignore[call-overload]
-            if name not in WORDS:
-                if array.dtype.kind not in "iufO" or value is None:
-                    raise TypeError
-                array = np.require(array, np.float64, "A")
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"{name} must hold numbers, not {shown(value)}") from None
+        if name in WORDS:
+            array = _as_words(name, value)
+        elif name.endswith("variance"):  # None is Poisson demand
+            array = _as_numbers(name, value, arrays[name.replace("variance", "mean")])
+        else:
+            array = _as_numbers(name, value, np.inf if name == "max_order" else None)
         rank = 2 if name in PER_PHARMACY else 1
         if rank == 1 and array.shape[1:] == (1,):  # a column, as the other arguments take
             array = array[:, 0]
@@ -92,6 +90,28 @@ def as_arrays(arguments: Mapping[str, object]) -> dict[str, NDArray[Any]]:
         counts = ", ".join(f"{name} has {length}" for name, length in lengths.items())
         raise InputError(f"the arrays disagree on the number of games: {counts}")
     return arrays
+
+
+def _as_numbers(name: str, value: object, for_none: ArrayLike | None) -> NDArray[Any]:
+    """Return doubles or integers, with a value in place of None if there is one."""
+    try:
+        array = np.asarray(value)
+        if array.dtype == object and for_none is not None:
+            array = np.where(np.equal(array, None), for_none, array)  # type: ignore[call-overload]
+        if array.dtype.kind in "iu":
+            return array
+        if array.dtype.kind in "fO" and value is not None:
+            return np.require(array, np.float64, "A")
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must hold numbers, not {shown(value)}")
+
+
+def _as_words(name: str, value: object) -> NDArray[Any]:
+    try:
+        return np.asarray(value)
+    except ValueError:  # lists of unequal lengths
+        raise InputError(f"{name} must hold words, not {shown(value)}") from None
 
 
 def count_games(arrays: Mapping[str, NDArray[Any]]) -> int:
@@ -114,6 +134,7 @@ def faults(arrays: Mapping[str, NDArray[Any]], most: int = 1) -> Iterator[Fault]
             continue
         if RANGES[name].admits_all(array):
             continue
+        array = np.asarray(array, np.float64)
         bad = ~RANGES[name].admits(array)
         if name == "max_order":
             bad &= array != np.inf
@@ -121,7 +142,8 @@ def faults(arrays: Mapping[str, NDArray[Any]], most: int = 1) -> Iterator[Fault]
             yield Fault(index, name, RANGES[name].refusal(name, number))
     for period in "period1", "period2":
         if (name := f"{period}_variance") in arrays:
-            mean, variance = arrays[f"{period}_mean"], arrays[name]
+            mean = np.asarray(arrays[f"{period}_mean"], np.float64)
+            variance = np.asarray(arrays[name], np.float64)
             for index, m, v in cells(
                 (variance < mean) | ((mean == 0) & (variance > 0)), mean, variance
             ):
@@ -142,11 +164,16 @@ def as_columns(arrays: Mapping[str, NDArray[Any]], games: int) -> Columns:
     values = DEFAULTS | {
         "period1_variance": arrays["period1_mean"],
         "period2_variance": arrays["period2_mean"],
-        "binomial": np.asarray(arrays.get("overflow") == "binomial", np.uint8),
-        "fifo": np.asarray(arrays.get("shortage") == "fifo", np.uint8),
+        "binomial": arrays.get("overflow") == "binomial",
+        "fifo": arrays.get("shortage") == "fifo",
         **arrays,
     }
-    return Columns._make(
-        np.broadcast_to(values[name], (games, 2) if name in PER_PHARMACY else (games,))
-        for name in Columns._fields
-    )
+    columns = []
+    for name in Columns._fields:
+        column = np.asarray(values[name])
+        if column.ndim == 1:  # a value for each game, which is the same at both pharmacies
+            column = column[:, None]
+        if column.size <= 2:  # converted now, it need not be copied for each game
+            column = column.astype(np.float64)
+        columns.append(np.broadcast_to(column, (games, 2)))
+    return Columns._make(columns)
