@@ -106,7 +106,7 @@ cdef class Batch:
         self.vectors = <Vectors*>((<size_t>self.vector_memory + 63) // 64 * 64)
 
     def __dealloc__(self):
-        free(self.vector_memory)
+        PyMem_Free(self.vector_memory)
 
     def run(self, Py_ssize_t start, Py_ssize_t stop, out):
         cdef int64_t[::1] games = out[0]

@@ -5,6 +5,7 @@
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from libc.stdlib cimport calloc, free, malloc
 
 cdef enum Status:
@@ -200,7 +201,8 @@ cdef inline void exchange(Window* first, Window* second) noexcept nogil:
 
 
 cdef void* zeroed(size_t count, size_t size) except NULL:
-    cdef void* memory = calloc(max(count, <size_t>1), size)
+    """Return memory for `PyMem_Free`. Python's allocator is the quicker one for small blocks."""
+    cdef void* memory = PyMem_Calloc(count, size)
     if memory == NULL:
         raise MemoryError
     return memory
@@ -232,7 +234,7 @@ cdef int connect(Game* game, int receiver, senders) except -1:
     return 0
 
 
-cdef void close_game(Game* game) noexcept nogil:
+cdef void close_game(Game* game) noexcept:
     cdef int i, k
     cdef Shelf* shelf
     for i in range(game.shelves):
@@ -242,8 +244,8 @@ cdef void close_game(Game* game) noexcept nogil:
         for k in range(shelf.senders):
             free(shelf.inflow[k].rows.at)
             free(shelf.inflow[k].latest.at)
-        free(shelf.inflow)
-        free(shelf.period)
+        PyMem_Free(shelf.inflow)
+        PyMem_Free(shelf.period)
     for k in range(<int>SCRATCHES):
         free(game.scratch[k].at)
-    free(game.shelf)
+    PyMem_Free(game.shelf)

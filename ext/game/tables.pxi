@@ -21,19 +21,21 @@ cdef int read_demand(Demand* demand, tuple given) except -1:
     return 0
 
 
-cdef int read_pharmacy(Shelf* shelf, int periods, pharmacy, dict tables) except -1:
-    """Describe a `Pharmacy`, and keep its tables of demand alive in `tables`, each once."""
+cdef int read_pharmacy(Shelf* shelf, int periods, pharmacy, dict described) except -1:
+    """Describe a `Pharmacy`. `described` keeps its tables of demand alive, each once."""
     cdef int k
+    cdef double mean
     demands, stock, cap = pharmacy.demand, pharmacy.old_stock, pharmacy.max_order
     cdef tuple stocks = stock if isinstance(stock, tuple) else (stock,)
     for k in range(periods):
         demand = demands[k]
-        given = tables.get(id(demand)) if tables else None
-        if given is None:
-            given = demand._for_kernel()
-        read_demand(&shelf.period[k].demand, given)
-        if shelf.period[k].demand.table != NULL:
-            tables[id(demand)] = given
+        if demand.kind == "poisson":  # the usual case, in which a call would take the most time
+            mean = demand.mean
+            set_moments(&shelf.period[k].demand, mean, mean)
+        else:
+            if id(demand) not in described:
+                described[id(demand)] = demand._for_kernel()
+            read_demand(&shelf.period[k].demand, described[id(demand)])
         shelf.period[k].stock = stocks[k] if k < len(stocks) else 0
     shelf.pack, shelf.cap = pharmacy.pack_size, UNBOUNDED if cap is None else cap
     shelf.shortage_cost, shelf.outdate_cost = pharmacy.shortage_cost, pharmacy.outdate_cost
@@ -88,13 +90,13 @@ cdef class Tables:
 
     def __cinit__(self, pharmacies, inflows, bint fifo, int depth, double work):
         cdef int i
-        cdef dict tables = {}
+        cdef dict described = {}
         self.space = Workspace.__new__(Workspace, len(pharmacies), len(pharmacies[0].demand))
         self.game = &self.space.game
         self.game.fifo, self.game.work_left = fifo, work * MOST_WORK
         self.orders = <int64_t*>zeroed(self.game.shelves, sizeof(int64_t))
         for i in range(self.game.shelves):
-            read_pharmacy(&self.game.shelf[i], self.game.periods, pharmacies[i], tables)
+            read_pharmacy(&self.game.shelf[i], self.game.periods, pharmacies[i], described)
             self.game.shelf[i].unit, senders = inflows[i]
             connect(self.game, i, senders)
         with nogil:
@@ -103,7 +105,7 @@ cdef class Tables:
         self.quick = self.game.held < 1 << 16
 
     def __dealloc__(self):
-        free(self.orders)
+        PyMem_Free(self.orders)
 
     @property
     def work(self):
@@ -153,6 +155,18 @@ cdef class Tables:
                 order = first_order(self.game, i, start, orders, threshold)
         self.space.check()
         return order
+
+    def bracket(self):
+        if self.game.shelves != 2:
+            raise ValueError("this bracket is for a pair")
+        cdef Bracket box
+        if self.quick:
+            box = bracket(self.game)
+        else:
+            with nogil:
+                box = bracket(self.game)
+        self.space.check()
+        return [box.lo[0], box.lo[1]], [box.hi[0], box.hi[1]]
 
     def odds(self, int i, int64_t order, rivals):
         cdef const int64_t* orders = self.read(i, rivals)

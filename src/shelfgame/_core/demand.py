@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from shelfgame._core import limits
 from shelfgame._core.errors import InputError, LimitError, shown
+from shelfgame._kernel.fields import Slots
 
 if TYPE_CHECKING:
     from shelfgame._kernel.baseline import KernelDemand
@@ -29,10 +30,13 @@ class Poisson:
     mean: float
 
     def __init__(self, mean: float) -> None:
-        object.__setattr__(self, "mean", limits.MEAN.check("mean", mean))
+        _POISSON.fill(self, mean)
 
     def _for_kernel(self) -> KernelDemand:
         return self.mean, self.mean
+
+
+_POISSON = Slots(Poisson, mean=limits.MEAN)
 
 
 @dataclass(frozen=True, slots=True)

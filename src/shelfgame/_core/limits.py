@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
 from numbers import Integral, Real
@@ -38,14 +37,20 @@ FREE_OUTDATES = "outdate_cost is 0, so no order is too large; give a max_order o
 _Word = TypeVar("_Word", bound=str)
 
 
-@dataclass(frozen=True, slots=True)
 class Range(Bounded):
     """Finite numbers from `least` to `most`. A `limit` is the product's, not the model's."""
 
-    least: float
-    most: float = sys.float_info.max
-    whole: bool = False
-    limit: bool = False
+    __slots__ = ("limit",)
+
+    def __init__(
+        self,
+        least: float,
+        most: float = sys.float_info.max,
+        whole: bool = False,
+        limit: bool = False,
+    ) -> None:
+        super().__init__(least, most, whole)
+        self.limit = limit
 
     def convert(self, name: str, value: object) -> float:
         """Return the value as a plain int or float, or refuse it. `check` does it sooner."""
@@ -59,8 +64,10 @@ class Range(Bounded):
         if self.limit and self.most < number < math.inf:
             return LimitError(f"{name} is {shown(number)}, past the limit of {self.most:,.0f}")
         kind = "a whole number" if self.whole else "a finite number"
-        bounded = not self.limit and self.most < sys.float_info.max
-        span = f"from {self.least:g} to {self.most:g}" if bounded else f"of at least {self.least:g}"
+        if self.limit or self.most == sys.float_info.max:
+            span = f"of at least {self.least:g}"
+        else:
+            span = f"from {self.least:g} to {self.most:g}"
         return InputError(f"{name} must be {kind} {span}, not {shown(number)}")
 
     def admits_all(self, values: NDArray[Any]) -> bool:

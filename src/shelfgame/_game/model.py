@@ -12,7 +12,7 @@ from shelfgame._core.demand import FAMILIES, Demand, Uniform, as_demand
 from shelfgame._core.errors import InputError, LimitError, counted, located, shown
 from shelfgame._core.limits import Overflow, Shortage
 from shelfgame._core.stored import arguments_for, as_dict, demand_from_dict
-from shelfgame._kernel.fields import fill
+from shelfgame._kernel.fields import Slots
 
 Matrix = tuple[tuple[float, ...], ...]
 # Each of these stays the kind that it was given as, which only the caller knows.
@@ -61,15 +61,11 @@ class Pharmacy:
         demand = _check_demand(demand)
         continuous = isinstance(demand[0], Uniform)
         units = limits.AMOUNT if continuous else limits.UNITS
-        fill(
-            self,
-            demand,
-            _check_stock(old_stock, units, len(demand)),
-            limits.NON_NEGATIVE.check("shortage_cost", shortage_cost),
-            limits.NON_NEGATIVE.check("outdate_cost", outdate_cost),
-            limits.PACK.check("pack_size", pack_size),
-            None if max_order is None else units.check("max_order", max_order),
-            name,
+        old_stock = _check_stock(old_stock, units, len(demand))
+        if max_order is not None:
+            max_order = units.check("max_order", max_order)
+        _PHARMACY.fill(
+            self, demand, old_stock, shortage_cost, outdate_cost, pack_size, max_order, name
         )
         if max_order is None and not self.outdate_cost:
             raise InputError(limits.FREE_OUTDATES)
@@ -114,7 +110,7 @@ class Game:
         name: str | None = None,
     ) -> None:
         pharmacies = _check_pharmacies(pharmacies)
-        fill(
+        _GAME.fill(
             self,
             pharmacies,
             _check_shares(substitution, len(pharmacies)),
@@ -124,7 +120,7 @@ class Game:
         )
         if name is not None:
             limits.check_name(name)
-        if is_continuous(self):
+        if isinstance(pharmacies[0].demand[0], Uniform):
             require_pair(self, "uniform demand")
             fractional = any(0 < share < 1 for row in shares(self) for share in row)
             if self.overflow == "binomial" and fractional:
@@ -142,6 +138,15 @@ class Game:
     def to_dict(self) -> dict[str, Any]:
         """Return the game as the contents of a scenario file, ready for JSON or TOML."""
         return as_dict(self)
+
+
+_PHARMACY = Slots(
+    Pharmacy,
+    shortage_cost=limits.NON_NEGATIVE,
+    outdate_cost=limits.NON_NEGATIVE,
+    pack_size=limits.PACK,
+)
+_GAME = Slots(Game)
 
 
 def is_continuous(game: Game) -> bool:
@@ -186,8 +191,10 @@ def require_pair(game: Game, what: str, *, two_periods: bool = True) -> None:
 
 
 def _check_demand(given: object) -> tuple[Demand, ...]:
-    if type(given) is tuple and len(given) == 2 and {type(given[0]), type(given[1])} <= _DISCRETE:
-        return given  # the usual case, which needs none of the work below
+    if type(given) is tuple and len(given) == 2:
+        first, second = given
+        if type(first) in _DISCRETE and type(second) in _DISCRETE:
+            return given  # the usual case, which needs none of the work below
     requirement = "demand must list distributions, one for each period"
     listed = limits.check_listing(given, requirement, limits.MOST_PERIODS)
     if not listed:
@@ -229,20 +236,19 @@ def _check_pharmacies(given: object) -> tuple[Pharmacy, ...]:
         raise InputError(f"{requirement}, not {len(pharmacies)}")
     if len(pharmacies) > limits.MOST_PHARMACIES:
         raise LimitError(f"pharmacies lists more than the limit of {limits.MOST_PHARMACIES}")
-    first = None
     for pharmacy in pharmacies:
         if not isinstance(pharmacy, Pharmacy):
             raise InputError(f"pharmacies must hold Pharmacy objects, not {shown(pharmacy)}")
+    first = pharmacies[0].demand
+    for pharmacy in pharmacies[1:]:
         own = pharmacy.demand
-        if first is None:
-            first = own
-        elif len(own) != len(first):
+        if len(own) != len(first):
             raise InputError(
                 f"pharmacy {pharmacies.index(pharmacy) + 1} has demand for "
                 f"{counted(len(own), 'period')} and pharmacy 1 for {len(first)}, but the shelf "
                 "life must be the same at all"
             )
-        elif isinstance(own[0], Uniform) != isinstance(first[0], Uniform):
+        if isinstance(own[0], Uniform) != isinstance(first[0], Uniform):
             raise InputError("demand must be uniform at both pharmacies or at neither")
     return pharmacies
 

@@ -41,6 +41,9 @@ class Tables:
     def first_order(self, i: int, start: int, rivals: Rivals, threshold: int) -> int:
         """Return the first order from `start` whose slope reaches the threshold."""
 
+    def bracket(self) -> tuple[list[int], list[int]]:
+        """Return a pair's least and greatest orders, between which all its equilibria lie."""
+
     def odds(self, i: int, order: float, rivals: Rivals) -> float:
         """Return what one more pack adds over what it saves, which must be something."""
 
@@ -68,7 +71,7 @@ class Tables:
 
 @final
 class Batch:
-    """Games in columns, in the order of `shelfgame._solver.columns.Columns`."""
+    """At least one game, in doubles of shape (games, 2), in the order of `Columns`."""
 
     @property
     def skipped(self) -> int:

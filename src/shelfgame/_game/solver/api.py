@@ -15,11 +15,11 @@ from shelfgame._game.results import Equilibrium, Outcome, Solution
 from shelfgame._game.solver.costs import COST_OVERFLOW, Costs, Orders
 from shelfgame._game.solver.exact import ExactCosts
 from shelfgame._kernel import plain
-from shelfgame._kernel.fields import fill
+from shelfgame._kernel.fields import Slots
 
 _UNPROVEN = "; the regret is the least found within the limit on work, and may not be the least"
 
-_blank = object.__new__
+_EQUILIBRIUM, _SOLUTION = Slots(Equilibrium), Slots(Solution)
 
 
 def solve(game: Game, evaluation: Evaluation = "exact") -> Solution:
@@ -37,26 +37,30 @@ def solution_of(costs: Costs, evaluation: Evaluation, game: Game | None = None) 
     """Return every pure equilibrium with its figures, and who prefers which."""
     game = game or costs.game
     no_regrets = (0.0,) * len(game.pharmacies)
-    equilibria = []
-    for orders, strict, stretch in costs.equilibria():
-        paid, short, expired = figures_at(costs, orders)
-        equilibria.append(
-            fill(_blank(Equilibrium), orders, paid, short, expired, no_regrets, strict, stretch)
+    found = []
+    for each in costs.equilibria():
+        paid, short, expired = figures_at(costs, each.orders)
+        found.append(
+            _EQUILIBRIUM.make(
+                each.orders, paid, short, expired, no_regrets, each.strict, each.stretch
+            )
         )
-    cheapest = found = tuple(equilibria)
-    preferred, nearest, caveat = (found,) * len(no_regrets), None, ""
-    if len(found) > 1:
-        logs = [log_costs(costs, equilibrium.orders) for equilibrium in found]
-        preferred = tuple(_least(found, own) for own in zip(*logs, strict=True))
-        cheapest = _least(found, list(map(log_sum, logs)))
-    elif not found:
+    equilibria = cheapest = tuple(found)
+    preferred = (equilibria,) * len(game.pharmacies)
+    nearest, caveat = None, ""
+    if len(equilibria) > 1:
+        logs = [log_costs(costs, equilibrium.orders) for equilibrium in equilibria]
+        preferred = tuple(_least(equilibria, own) for own in zip(*logs, strict=True))
+        cheapest = _least(equilibria, list(map(log_sum, logs)))
+    elif not equilibria:
         from shelfgame._game.solver.regret import least_regret
 
         orders, proven = least_regret(costs)
-        nearest, caveat = outcome_of(costs, orders), "" if proven else _UNPROVEN
-    method, accuracy = costs.method + caveat, costs.accuracy
-    return fill(
-        _blank(Solution), found, preferred, cheapest, game, evaluation, method, accuracy, nearest
+        nearest = outcome_of(costs, orders)
+        caveat = "" if proven else _UNPROVEN
+    method = costs.method + caveat
+    return _SOLUTION.make(
+        equilibria, preferred, cheapest, game, evaluation, method, costs.accuracy, nearest
     )
 
 

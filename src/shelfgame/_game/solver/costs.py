@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from shelfgame._game.model import Game
 
@@ -20,7 +21,8 @@ Rivals: TypeAlias = Any
 COST_OVERFLOW = "the expected cost is too large for a float; state the costs in a larger unit"
 
 
-class Found(NamedTuple):
+@dataclass(slots=True)
+class Found:
     """An equilibrium, before its figures are worked out."""
 
     orders: Orders

@@ -7,7 +7,7 @@ i's cost (-1), leave it as it is (0), or raise it or break the cap (1)? Two fact
 2. A rival who orders more sends fewer customers: the slope never falls as a rival's order rises.
 
 ext/game/search.pxi has `first_order` compiled, which serves where the slope is the kernel's
-own, and takes all these steps for a pair, for `solve_many`.
+own, and so does its bracket for a pair. For `solve_many`, it takes all these steps.
 """
 
 import math
@@ -83,9 +83,9 @@ class Search:
     packs: Sequence[int]
     market: Market
 
-    def every_equilibrium(self) -> list[Profile]:
-        """Return them all, in order."""
-        lo, hi = box = self.bracket()
+    def every_equilibrium(self, bracket: Box | None = None) -> list[Profile]:
+        """Return them all, in order. The bracket may be known already."""
+        lo, hi = box = bracket or self.bracket()
         if lo == hi:
             return [tuple(lo)]
         groups = self._groups(box)

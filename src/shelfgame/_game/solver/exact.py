@@ -7,6 +7,7 @@ with deeper tails, first in doubles and then in numbers that cannot underflow.
 from __future__ import annotations
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import TYPE_CHECKING, TypeVar
 
 from shelfgame._core.demand import CutTable
@@ -29,6 +30,8 @@ _Kernel = tuple["type[Tables]", int, str]  # a build, a depth, and the method in
 
 _METHOD = "complete enumeration by the adjacent-point test, {} kernel"
 _PLAIN: list[_Kernel] = [(plain.Tables, depth, _METHOD.format(PATH)) for depth in plain.DEPTHS]
+_SCIPY_DEPTH = 990  # SciPy's masses are doubles, and end about here
+_pack_size = attrgetter("pack_size")
 
 QUICK_WORK = 0.17  # a share of the limit on work that is met within about half a second
 
@@ -48,24 +51,28 @@ class ExactCosts(Costs):
 
     def __init__(self, game: Game, work: float = 1.0) -> None:
         self.game, self._work = game, work
-        self.packs = [pharmacy.pack_size for pharmacy in game.pharmacies]
+        self.packs = list(map(_pack_size, game.pharmacies))
         self.market = market_of(game.substitution, len(self.packs), game.overflow == "binomial")
-        self._deepen(0, work)
+        self._tabulate(0, work)
 
-    def _deepen(self, level: int, work: float) -> None:
-        fifo = self.game.shortage == "fifo"
-        while kernel := _PLAIN[level] if level < len(_PLAIN) else _deep_kernel(self.game, level):
-            build, depth, method = kernel
-            try:
-                self._tables = build(self.game.pharmacies, self.market.inflows, fifo, depth, work)
-            except TooShallow:
-                level += 1
-            except TooLarge:
-                break
-            else:
-                self._level, self.method = level, method
-                return
-        raise LimitError(TOO_LARGE)
+    def _tabulate(self, level: int, work: float) -> None:
+        """Make the tables at a level of depth, or at the first beyond it that can hold them."""
+        game = self.game
+        if level < len(_PLAIN):
+            build, depth, method = _PLAIN[level]
+        else:
+            build, depth, method = _deep_kernel(game, level - len(_PLAIN))
+        fifo = game.shortage == "fifo"
+        try:
+            self._tables = build(game.pharmacies, self.market.inflows, fifo, depth, work)
+        except TooShallow:
+            pass
+        except TooLarge:
+            raise LimitError(TOO_LARGE) from None
+        else:
+            self._level, self.method = level, method
+            return
+        self._tabulate(level + 1, work)
 
     def ask(self, question: Callable[[Tables], _Answer]) -> _Answer:
         """Return the answer to a question, from tables that are deep enough for it."""
@@ -75,7 +82,7 @@ class ExactCosts(Costs):
             except TooShallow:
                 left = self._tables.work
                 self.renew()  # in case there is nothing deeper
-                self._deepen(self._level + 1, left)
+                self._tabulate(self._level + 1, left)
             except TooLarge:
                 self.renew()
                 raise LimitError(TOO_LARGE) from None
@@ -119,10 +126,15 @@ class ExactCosts(Costs):
         return self.ask(self._equilibria)
 
     def _equilibria(self, tables: Tables) -> list[Found]:
-        slope, packs, found = tables.slope, self.packs, []
-        for orders in search.Search(
-            slope, tables.first_order, packs, self.market
-        ).every_equilibrium():
+        slope, packs = tables.slope, self.packs
+        box = tables.bracket() if len(packs) == 2 else None
+        if box and box[0] == box[1]:  # as for most pairs: one point, and nothing to enumerate
+            profiles = [tuple(box[0])]
+        else:
+            whole = search.Search(slope, tables.first_order, packs, self.market)
+            profiles = whole.every_equilibrium(box)
+        found = []
+        for orders in profiles:
             found.append(Found(orders, search.is_strict(slope, packs, orders)))
         return found
 
@@ -131,12 +143,13 @@ class ExactCosts(Costs):
         return self.ask(lambda tables: tables.least_total(guess))
 
 
-def _deep_kernel(game: Game, level: int) -> _Kernel | None:
-    """Return the kernel for a game whose tables were too shallow so often, if there is one."""
+def _deep_kernel(game: Game, level: int) -> _Kernel:
+    """Return the deep build at this level of depth, or refuse if it has no such level."""
     from shelfgame._kernel import deep
 
     depths = deep.DEPTHS
     if any(isinstance(demand, CutTable) for p in game.pharmacies for demand in p.demand):
-        depths = (990,)  # SciPy's masses are doubles, and end about here
-    level -= len(_PLAIN)
-    return (deep.Tables, depths[level], _METHOD.format("deep")) if level < len(depths) else None
+        depths = (_SCIPY_DEPTH,)
+    if level >= len(depths):
+        raise LimitError(TOO_LARGE) from None
+    return deep.Tables, depths[level], _METHOD.format("deep")

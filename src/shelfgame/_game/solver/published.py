@@ -105,7 +105,7 @@ class PublishedCosts(Costs):
                     found.append(Found((reply, order) if i else (order, reply), strict))
                 if len(found) > MOST_EQUILIBRIA:
                     raise search.TooManyEquilibria
-        return sorted(found)
+        return sorted(found, key=lambda each: each.orders)
 
 
 def _for_kernel(pharmacy: Pharmacy) -> KernelShelf:
