@@ -157,7 +157,7 @@ cdef class Batch:
             self.solve_in_lanes(g, place)
         while game.status == TOO_SHALLOW and depth <= LAST_DEPTH:
             self.out.rows = first_row
-            tabulate(game, depth)
+            tabulate(game, depth, True)
             self.list_equilibria(g)
             depth *= DEEPENING
         if game.status != FINE:

@@ -5,8 +5,7 @@ The stub file documents the classes.
 
 cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
-from cpython.object cimport Py_TYPE, PyObject
-from cpython.type cimport PyType_GenericAlloc
+from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
 
 from dataclasses import fields
 from types import MemberDescriptorType
@@ -14,6 +13,7 @@ from types import MemberDescriptorType
 cdef extern from "Python.h":
     ctypedef object (*vectorcallfunc)(object, PyObject* const*, size_t, PyObject*)
     object PyObject_Vectorcall(object function, PyObject* const* given, size_t n, PyObject* names)
+    object PyType_GenericAlloc(PyTypeObject* model, Py_ssize_t items)
     ctypedef struct CallableType "PyTypeObject":
         vectorcallfunc tp_vectorcall
 
@@ -44,7 +44,7 @@ cdef class Bounded:
 
 cdef object construct(model, PyObject* const* given, size_t n, PyObject* names):
     """Do what calling a class does, without first packing its arguments in a tuple and a dict."""
-    instance = PyType_GenericAlloc(model, 0)
+    instance = PyType_GenericAlloc(<PyTypeObject*>model, 0)
     PyObject_Vectorcall(instance.__init__, given, n, names)
     return instance
 
@@ -80,6 +80,6 @@ cdef class Slots:
         self.store(instance, values)
 
     def make(self, *values):
-        instance = PyType_GenericAlloc(self.model, 0)
+        instance = PyType_GenericAlloc(<PyTypeObject*>self.model, 0)
         self.store(instance, values)
         return instance

@@ -241,6 +241,33 @@ cdef void descend(Game* game, Box* box, Incumbent* best) noexcept nogil:
     free(lower_half.lo)
 
 
+cdef void foresee_shaving(Game* game, const Box* box) noexcept nogil:
+    """Refuse a search whose first shaving of the lower ends would pass the limit on work.
+
+    For each pharmacy that gains from its first packs, that gathers twice at every receiver.
+    """
+    cdef const Inflow* outflow
+    cdef Shelf* own
+    cdef double before, work = 0, work_left = game.work_left
+    cdef int i
+    game.work_left += MOST_WORK / 4  # looking ahead must bring no limit nearer
+    for i in range(game.shelves):
+        own = &game.shelf[i]
+        receive(game, i, box.hi[i], box.hi)  # the first time has work that is not repeated
+        before = game.work_left
+        gather(game, own, box.hi, max(box.hi[i] - own.lo, 0))
+        own.gathering = before - game.work_left
+    for i in range(game.shelves):
+        own, outflow = &game.shelf[i], game.shelf[i].outflow
+        if box.hi[i] and slope(game, i, packs_in(game, box, i) // 8 * own.pack, box.hi) < 0:
+            while outflow != NULL:
+                work += 2 * game.shelf[outflow.receiver].gathering
+                outflow = outflow.next
+    game.work_left = work_left
+    if work > 1.25 * work_left:  # with a margin, as a sender's lower order can also save work
+        fail(game, TOO_LARGE)
+
+
 cdef void least_total(Game* game, int64_t* orders) noexcept nogil:
     """Replace a guess by the orders with the least total cost, unless it ties with them."""
     cdef Box box
@@ -256,6 +283,8 @@ cdef void least_total(Game* game, int64_t* orders) noexcept nogil:
             box.hi[i], box.counted[i] = first_order(game, i, 0, box.lo, LEAST), True
         if anyone_gains:
             best = Incumbent(orders, vouch(game, total_at(game, &box, orders)))
+            if game.inflows > 4 * game.shelves:  # or looking ahead would cost as much
+                foresee_shaving(game, &box)
             descend(game, &box, &best)
             vouch(game, total_at(game, &box, orders))
         else:

@@ -133,19 +133,9 @@ cdef inline void add_slacks(Game* game) noexcept nogil:
             own.market_slack = add(own.market_slack, game.shelf[own.inflow[k].sender].slack)
 
 
-cdef void tabulate(Game* game, int64_t depth) noexcept nogil:
-    """Fill every pharmacy's tables, with tails cut at 2**-depth."""
-    cdef int i
-    cdef Shelf* shelf
-    cdef const Window* need
-    begin(game)
-    game.cut = power_of_half(depth)
-    for i in range(game.shelves):
-        shelf = &game.shelf[i]
-        # Two cuts for each demand and for each sum, and eight for its overflow's way to a rival.
-        shelf.slack = scale(game.cut, 4 * game.periods + 8)
-        shelf.reach = 2.0 * <double>MOST_ENTRIES
-        need = load_and_need(game, shelf)
-        if need == NULL or not (tabulate_load(game, shelf) and tabulate_need(game, shelf, need)):
-            return
-    add_slacks(game)
+cdef bint tabulate_shelf(Game* game, Shelf* shelf) noexcept nogil:
+    # Two cuts for each demand and for each sum, and eight for its overflow's way to a rival.
+    shelf.slack = scale(game.cut, 4 * game.periods + 8)
+    shelf.reach = 2.0 * <double>MOST_ENTRIES
+    cdef const Window* need = load_and_need(game, shelf)
+    return need != NULL and tabulate_load(game, shelf) and tabulate_need(game, shelf, need)

@@ -18,6 +18,7 @@ cdef enum Status:
 
 cdef enum:
     MOST_ENTRIES = 1 << 23  # in one array
+    SHORT_ROW = 16
 
 cdef int64_t MOST_BYTES = 3LL << 29  # in all of a game's arrays
 # Work is counted in steps, each about as long as one multiply-add of a long sum, so that
@@ -64,12 +65,19 @@ cdef struct Inflow:
     # Rows of the recurrence in thinning.pxi. Every `gap`-th is kept, and `kept` are ready.
     Window rows, latest
     int64_t width, gap, kept
+    real short_row[SHORT_ROW]  # a copy of the row in use, if it fits
 
 cdef enum Slot:
     MASS, CDF, LEFTOVER, TAIL, SHORTFALL, MERGED, SPREAD, SLOTS
 
 cdef enum Scratch:
     TERM, SUM, NEED, EVEN_ROW, ODD_ROW, SCRATCHES
+
+cdef struct Floor:
+    # A pharmacy's best order if no customer comes over, to within a pack. See foresight.pxi.
+    bint known
+    int64_t order
+    double overflow, masses  # there: the most that its mean can be, and its fewest masses
 
 cdef struct Shelf:
     Period* period
@@ -94,6 +102,8 @@ cdef struct Shelf:
     double unit
     Received received
     Inflow* outflow  # the first of those that it sends
+    Floor floor
+    double gathering  # the work of one `gather`, where that has been measured
     Window slot[<int>SLOTS]
 
 cdef struct Game:

@@ -10,6 +10,25 @@ NO_LIMIT = UNBOUNDED
 cdef double CALL_STEPS = 2000  # for a call, and for the Python search's work around it
 
 
+cdef void tabulate(Game* game, int64_t depth, bint to_search) noexcept nogil:
+    """Fill every pharmacy's tables, with tails cut at 2**-depth.
+
+    Give up as soon as they, or the search to come if there is one, are seen to be out of reach.
+    """
+    cdef int i
+    begin(game)
+    game.cut = power_of_half(depth)
+    foresee_tables(game, depth)
+    for i in range(game.shelves):
+        if game.status != FINE or not tabulate_shelf(game, &game.shelf[i]):
+            return
+        if to_search and game.shelves > 2:
+            measure_overflow(&game.shelf[i])
+            if game.shelf[i].floor.masses > FEW_MASSES:
+                foresee_search(game, i + 1)
+    add_slacks(game)
+
+
 cdef int read_demand(Demand* demand, tuple given) except -1:
     """Describe a demand. A table is not copied, so `given` must outlive its use."""
     cdef const double[::1] table
@@ -88,7 +107,7 @@ cdef class Tables:
     cdef int64_t* orders
     cdef bint quick  # whether a call is over sooner than letting go of the GIL would be
 
-    def __cinit__(self, pharmacies, inflows, bint fifo, int depth, double work):
+    def __cinit__(self, pharmacies, inflows, bint fifo, int depth, double work, bint to_search):
         cdef int i
         cdef dict described = {}
         self.space = Workspace.__new__(Workspace, len(pharmacies), len(pharmacies[0].demand))
@@ -100,7 +119,7 @@ cdef class Tables:
             self.game.shelf[i].unit, senders = inflows[i]
             connect(self.game, i, senders)
         with nogil:
-            tabulate(self.game, depth)
+            tabulate(self.game, depth, to_search)
         self.space.check()
         self.quick = self.game.held < 1 << 16
 

@@ -150,7 +150,7 @@ cdef void thin(Game* game, Inflow* inflow, int64_t upto) noexcept nogil:
     cdef const Shelf* sender = &game.shelf[inflow.sender]
     cdef Received* sent = &inflow.sent
     cdef Window* out = &game.scratch[<int>SUM]
-    cdef int64_t rows = sender.hi - sender.lo + 1, needed = min(upto, rows)
+    cdef int64_t a, rows = sender.hi - sender.lo + 1, needed = min(upto, rows)
     # Some room to spare, so that a search need not start the rows again.
     cdef int64_t spare = max(needed // 4 + 4, rows // 8 if rows > 256 else 0)
     cdef int64_t width = min(needed + spare, rows) // 4 * 4 + 6
@@ -166,3 +166,8 @@ cdef void thin(Game* game, Inflow* inflow, int64_t upto) noexcept nogil:
         if add_walkers(game, inflow, sent.mass, always, out, sent.upto):
             exchange(out, &inflow.latest)
             sent.mass, sent.lo, sent.hi = inflow.latest.at, inflow.latest.lo, inflow.latest.hi
+    if game.inflows > 2 and sent.hi - sent.lo < SHORT_ROW and game.status == FINE:
+        # Among many pharmacies, fetching each row from its own table would take most of the time.
+        for a in range(sent.hi - sent.lo + 1):
+            inflow.short_row[a] = sent.mass[a]
+        sent.mass = inflow.short_row

@@ -10,6 +10,7 @@ import math
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from shelfgame._core import limits
@@ -79,15 +80,14 @@ class Table:
                 "probabilities are for demands of 0, 1, 2, ... in order, but their index differs; "
                 "use series.reindex(range(series.index.max() + 1), fill_value=0)"
             )
-        given = given.tolist() if hasattr(given, "tolist") else given
         if not limits.is_listing(given):
             raise InputError(f"probabilities must be a list of numbers, not {shown(given)}")
-        values = tuple(given)
-        if len(values) > limits.MOST_PROBABILITIES:
-            raise LimitError(
-                f"probabilities has {len(values):,} entries, "
-                f"past the limit of {limits.MOST_PROBABILITIES:,}"
-            )
+        most = limits.MOST_PROBABILITIES
+        if (count := limits.count_entries(given)) > most:
+            raise LimitError(f"probabilities has {count:,} entries, past the limit of {most:,}")
+        values = tuple(islice(given.tolist() if hasattr(given, "tolist") else given, most + 1))
+        if len(values) > most:
+            raise LimitError(f"probabilities has more entries than the limit of {most:,}")
         values = tuple(
             p if type(p) is float and 0 <= p <= 1 else limits.SHARE.check(f"probabilities[{n}]", p)
             for n, p in enumerate(values)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set, Sized
 from decimal import Decimal
 from itertools import islice
 from numbers import Integral, Real
@@ -30,6 +30,7 @@ MOST_DENOMINATOR = 10_000  # common to the shares that one pharmacy receives in 
 MOST_EQUILIBRIA = 100_000
 MOST_ORDERS = 500_000  # in a list of equilibria: their number times that of the pharmacies
 MOST_CELLS = 10_000_000  # in a cost table
+MOST_RESPONSES = 100_000_000  # in a response curve
 MOST_PROBABILITIES = 2_000_001
 MOST_DISPERSION = 100_000  # variance over mean
 FREE_OUTDATES = "outdate_cost is 0, so no order is too large; give a max_order or a positive cost"
@@ -129,6 +130,16 @@ def is_listing(value: object) -> bool:
         and not isinstance(value, str | bytes | Mapping | Set)
         and getattr(value, "ndim", 1) > 0
     )
+
+
+def count_entries(value: object) -> int:
+    """Return a collection's length without going through it, or 0 if it does not tell one."""
+    if isinstance(value, range) and value:  # which can be too long for `len`
+        return (value[-1] - value[0]) // value.step + 1
+    try:
+        return len(value) if isinstance(value, Sized) else 0
+    except TypeError:  # an array with no dimensions
+        return 0
 
 
 def check_listing(value: Any, requirement: str, most: int) -> tuple[Any, ...]:

@@ -34,6 +34,7 @@ class Tables:
         fifo: bool,
         depth: int,
         work: float,
+        to_search: bool,  # whether to refuse at once if the search for equilibria is out of reach
     ) -> None: ...
     def slope(self, i: int, order: float, rivals: Rivals) -> int:
         """Return the sign of what one more pack adds to i's cost; 1 at the cap."""

@@ -30,7 +30,7 @@ def solve(game: Game, evaluation: Evaluation = "exact") -> Solution:
         evaluation: "exact" computes the model's definitions, and "published" what the
             thesis's tables computed.
     """
-    return solution_of(costs_of(game, evaluation), evaluation, game)
+    return solution_of(costs_of(game, evaluation, to_search=True), evaluation, game)
 
 
 def solution_of(costs: Costs, evaluation: Evaluation, game: Game | None = None) -> Solution:
@@ -70,8 +70,11 @@ def evaluate(game: Game, orders: Iterable[float], evaluation: Evaluation = "exac
     return outcome_of(costs, check_orders(game, orders))
 
 
-def costs_of(game: Game, evaluation: Evaluation) -> Costs:
-    """Return the costs of a game under an evaluation that is defined for it."""
+def costs_of(game: Game, evaluation: Evaluation, to_search: bool = False) -> Costs:
+    """Return the costs of a game under an evaluation that is defined for it.
+
+    Costs that are wanted `to_search` for equilibria can be refused sooner.
+    """
     if not isinstance(game, Game):
         raise InputError(f"game must be a Game, not {shown(game)}; see load and Game.from_dict")
     published = limits.check_word("evaluation", evaluation, limits.EVALUATIONS) == "published"
@@ -87,7 +90,7 @@ def costs_of(game: Game, evaluation: Evaluation) -> Costs:
         from shelfgame._game.solver.published import PublishedCosts
 
         return PublishedCosts(game)
-    return ExactCosts(game)
+    return ExactCosts(game, 1.0, to_search)
 
 
 def plain_pair(game: Game, what: str) -> Game:

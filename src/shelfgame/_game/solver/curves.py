@@ -1,18 +1,23 @@
 """Best-response curves and cost tables, as arrays."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from shelfgame._core.errors import InputError, shown
+from shelfgame._core import limits
+from shelfgame._core.errors import InputError, LimitError, shown
 from shelfgame._core.limits import Evaluation
 from shelfgame._game.model import Game, is_continuous, require_pair
 from shelfgame._game.solver.api import check_order, costs_of
 from shelfgame._game.solver.costs import Costs
-from shelfgame._game.solver.tables import CostTables, axis_up_to, read_only, tabulate
+from shelfgame._game.solver.tables import CostTables, axis_up_to, check_cells, read_only, tabulate
+
+_ONE_LIST_EACH = "orders must hold a list for each pharmacy"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +42,13 @@ def best_responses(
     """
     costs = costs_of(game, evaluation)
     require_pair(game, "a response curve", two_periods=False)
-    axes = _axes(costs, orders)
+    if orders is None:
+        axes = _default_axes(costs)
+    else:
+        lists = _one_list_each(game, orders)
+        if max(map(limits.count_entries, lists)) > limits.MOST_RESPONSES:
+            raise LimitError(f"orders lists more than the limit of {limits.MOST_RESPONSES:,}")
+        axes = _checked_axes(game, lists)
     return tuple(
         ResponseCurve(axes[1 - i], *read_only(costs.best_responses(i, axes[1 - i]))) for i in (0, 1)
     )
@@ -56,23 +67,38 @@ def cost_tables(
             equilibria of the whole game.
     """
     costs = costs_of(game, evaluation)
-    return tabulate(costs, _axes(costs, orders))
-
-
-def _axes(costs: Costs, orders: Sequence[ArrayLike] | None) -> tuple[NDArray[Any], ...]:
-    game, continuous = costs.game, is_continuous(costs.game)
-    count = len(game.pharmacies)
     if orders is None:
-        tops = [costs.ceiling(i) for i in range(count)]
-        return tuple(
-            axis_up_to(game, i, 1.1 * top if continuous else top + game.pharmacies[i].pack_size)
-            for i, top in enumerate(tops)
-        )
-    given = [np.asarray(axis) for axis in orders] if np.iterable(orders) else []
-    if len(given) != count or any(axis.ndim != 1 or not axis.size for axis in given):
-        raise InputError(f"orders must hold a list for each pharmacy, not {shown(orders)}")
-    dtype = np.float64 if continuous else np.int64
-    return tuple(
-        read_only(np.array([check_order(game, i, order) for order in axis.tolist()], dtype))
-        for i, axis in enumerate(given)
-    )
+        return tabulate(costs, _default_axes(costs))
+    lists = _one_list_each(game, orders)
+    check_cells(math.prod(map(limits.count_entries, lists)))
+    return tabulate(costs, _checked_axes(game, lists))
+
+
+def _default_axes(costs: Costs) -> tuple[NDArray[Any], ...]:
+    """Return each pharmacy's orders from 0 to a little beyond every best response."""
+    game, axes = costs.game, []
+    for i, pharmacy in enumerate(game.pharmacies):
+        top = costs.ceiling(i)
+        beyond = 1.1 * top if is_continuous(game) else top + pharmacy.pack_size
+        axes.append(axis_up_to(game, i, beyond))
+    return tuple(axes)
+
+
+def _one_list_each(game: Game, orders: Sequence[ArrayLike]) -> tuple[ArrayLike, ...]:
+    """Return the pharmacies' lists of orders as they are, since they may be too long to copy."""
+    count = len(game.pharmacies)
+    lists = tuple(islice(orders, count + 1)) if np.iterable(orders) else ()
+    if len(lists) != count or not all(map(limits.count_entries, lists)):
+        raise InputError(f"{_ONE_LIST_EACH}, not {shown(orders)}")
+    return lists
+
+
+def _checked_axes(game: Game, lists: Sequence[ArrayLike]) -> tuple[NDArray[Any], ...]:
+    dtype = np.float64 if is_continuous(game) else np.int64
+    axes = []
+    for i, given in enumerate(lists):
+        axis = np.asarray(given)
+        if axis.ndim != 1:
+            raise InputError(f"{_ONE_LIST_EACH}, not {shown(given)}")
+        axes.append(np.array([check_order(game, i, order) for order in axis.tolist()], dtype))
+    return tuple(map(read_only, axes))

@@ -46,25 +46,26 @@ class ExactCosts(Costs):
     """The exact evaluation of a game with discrete demand.
 
     `work` is the share of the usual limit on work that its tables and answers may use
-    together. After a refusal it has that share again.
+    together. After a refusal it has that share again. If the tables are made `to_search` for
+    equilibria, and that is out of reach, they are refused before they are finished.
     """
 
-    def __init__(self, game: Game, work: float = 1.0) -> None:
+    def __init__(self, game: Game, work: float = 1.0, to_search: bool = False) -> None:
         self.game, self._work = game, work
         self.packs = list(map(_pack_size, game.pharmacies))
         self.market = market_of(game.substitution, len(self.packs), game.overflow == "binomial")
-        self._tabulate(0, work)
+        self._tabulate(0, work, to_search)
 
-    def _tabulate(self, level: int, work: float) -> None:
+    def _tabulate(self, level: int, work: float, to_search: bool = False) -> None:
         """Make the tables at a level of depth, or at the first beyond it that can hold them."""
         game = self.game
         if level < len(_PLAIN):
             build, depth, method = _PLAIN[level]
         else:
             build, depth, method = _deep_kernel(game, level - len(_PLAIN))
-        fifo = game.shortage == "fifo"
+        inflows, fifo = self.market.inflows, game.shortage == "fifo"
         try:
-            self._tables = build(game.pharmacies, self.market.inflows, fifo, depth, work)
+            self._tables = build(game.pharmacies, inflows, fifo, depth, work, to_search)
         except TooShallow:
             pass
         except TooLarge:
@@ -72,7 +73,7 @@ class ExactCosts(Costs):
         else:
             self._level, self.method = level, method
             return
-        self._tabulate(level + 1, work)
+        self._tabulate(level + 1, work, to_search)
 
     def ask(self, question: Callable[[Tables], _Answer]) -> _Answer:
         """Return the answer to a question, from tables that are deep enough for it."""

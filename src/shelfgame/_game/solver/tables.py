@@ -27,7 +27,7 @@ class CostTables:
 
 def tabulate(costs: Costs, axes: tuple[NDArray[Any], ...]) -> CostTables:
     """Return the cost tables over orders that are known to be allowed."""
-    _check_size(math.prod(map(len, axes)))
+    check_cells(math.prod(map(len, axes)))
     if len(axes) > _MOST_AXES:
         raise LimitError(f"a table has an axis for each pharmacy, and the limit is {_MOST_AXES}")
     tables = []
@@ -50,7 +50,7 @@ def axis_up_to(game: Game, i: int, top: float) -> NDArray[Any]:
         top = min(top, pharmacy.max_order)
     if is_continuous(game):
         return read_only(np.unique(np.linspace(0, top, _CONTINUOUS_POINTS)))
-    _check_size(int(top) // pharmacy.pack_size + 1)
+    check_cells(int(top) // pharmacy.pack_size + 1)
     return read_only(np.arange(0, int(top) + 1, pharmacy.pack_size, dtype=np.int64))
 
 
@@ -60,7 +60,8 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-def _check_size(cells: int) -> None:
+def check_cells(cells: int) -> None:
+    """Refuse a table with too many cells."""
     if cells > MOST_CELLS:
         count = f"{cells:,}" if cells < 10**15 else f"about 1e{math.log10(cells):.0f}"
         raise LimitError(f"the table would have {count} cells, past the limit of {MOST_CELLS:,}")

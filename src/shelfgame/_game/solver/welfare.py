@@ -28,7 +28,7 @@ def joint_optimum(game: Game) -> JointOptimum:
     Total cost is not jointly convex, so the search is a branch and bound, which proves
     that no orders cost less by more than the tie tolerance.
     """
-    costs = cast("ExactCosts | UniformCosts", api.costs_of(game, "exact"))
+    costs = cast("ExactCosts | UniformCosts", api.costs_of(game, "exact", to_search=True))
     try:
         equilibria = [orders for found in costs.equilibria() for orders in _extremes(found)]
     except TooManyEquilibria:
@@ -82,8 +82,8 @@ def near_equilibria(
 
     The result is sorted by orders, and includes the equilibria. Demand must be discrete.
     """
-    costs = api.costs_of(game, evaluation)
     epsilon = limits.NON_NEGATIVE.check("epsilon", epsilon)
+    costs = api.costs_of(game, evaluation, to_search=not epsilon)
     if is_continuous(game):
         raise InputError(
             "with uniform demand, near-equilibria fill a region and cannot be listed; "

@@ -102,7 +102,7 @@ def _cuts(games: rules.Columns) -> list[int]:
     free, ends = games.outdate_cost == 0, [len(games.outdate_cost)]
     if free.any():
         indifferent = free & ((games.shortage_cost == 0) | (games.period2_mean == 0))
-        orders = np.where(indifferent, games.max_order / games.pack_size + 1, 1)
+        orders = np.where(indifferent, np.divide(games.max_order, games.pack_size) + 1, 1)
         piece = np.cumsum(np.minimum(orders.prod(axis=1), MOST_EQUILIBRIA)) // MOST_EQUILIBRIA
         ends = [*(np.flatnonzero(np.diff(piece)) + 1).tolist(), *ends]
     return [0, *ends]
