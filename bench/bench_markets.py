@@ -96,6 +96,17 @@ def hard_games() -> list[sg.Game]:
     ]
 
 
+def hopeless_games() -> list[sg.Game]:
+    """Games so far past the limits that the work is foreseen."""
+    shop = sg.Pharmacy([sg.Poisson(1e7)] * 2, shortage_cost=3, outdate_cost=1)
+    return [
+        sg.Game([shop] * 200),
+        sg.Game([shop] * 200, overflow="binomial"),
+        sg.Game([replace(shop, demand=[sg.Poisson(1e7)] * 1000)] * 2),
+        sg.Game([replace(shop, demand=[sg.Table([1 / 140_000] * 140_000)] * 2)] * 2),
+    ]
+
+
 def markets(report: Report) -> None:
     if four_by_tables() != four_by_search():
         raise AssertionError("the tables and the search disagree")
@@ -121,3 +132,5 @@ def markets(report: Report) -> None:
         report.figure(
             f"{task.__name__} at the limits: slowest reply, seconds", max(times), most=2.5
         )
+    times = best_times(*(partial(for_all, sg.solve, [game]) for game in hopeless_games()), rounds=2)
+    report.figure("solve far past the limits: slowest refusal, seconds", max(times), most=0.5)

@@ -44,7 +44,7 @@ def build_and_solve(*game: tuple[int, int]) -> sg.Solution:
 
 def single_games(report: Report) -> None:
     for name, game, least, calls in [
-        ("Scenario 9", thesis(1, 2), 10, 200),
+        ("Scenario 9", thesis(1, 2), 15, 200),
         ("Scenario 3 x 100", thesis(100, 1), 1000, 2),
     ]:
         tasks = (partial(f, *game) for f in (baseline.equilibria, build_and_solve))
@@ -128,7 +128,7 @@ def batches(report: Report) -> None:
     controls = partial(hashing, 1), partial(hashing, 2)
     slow, one, two, *hashed = best_times(yardstick, many(), many(threads=2), *controls, rounds=11)
     report.ratio(
-        "per game: yardstick / solve_many on one thread", slow / sample, one / count, least=700
+        "per game: yardstick / solve_many on one thread", slow / sample, one / count, least=1000
     )
     report.ratio("one thread / two", one, two, least=1.7 if usable_cpus() > 1 else 0)
     report.ratio("  the same for hashing, which shows what the cores give", *hashed)
