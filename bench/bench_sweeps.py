@@ -8,9 +8,7 @@ import numpy as np
 from measure import Report, best_times, peak_megabytes
 
 import shelfgame as sg
-from shelfgame._core.threads import usable_cpus
-from shelfgame._game.sweep.run import Job, run
-from shelfgame._io.tables.sheet import Options
+from shelfgame._game.sweep.api import sweep
 
 SCENARIO = (Path(__file__).parent.parent / "examples" / "scenario9.toml").read_text()
 
@@ -48,8 +46,7 @@ def sweeps(report: Report) -> None:
                     f"from shelfgame._cli import app; app({arguments}, standalone_mode=False)"
                 )
             )
-        job = Job(source, output, None, usable_cpus(), None, 0, Options())
-        times = best_times(partial(run, job, lambda *_: None, print), alone, rounds=3)
+        times = best_times(partial(sweep, source, output), alone, rounds=3)
     report.ratio("10 million games: grid to Parquet / solve_many", *times, most=2)
     report.figure("  peak memory, MB", peaks[1], most=500)
     report.figure(

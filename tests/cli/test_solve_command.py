@@ -2,8 +2,11 @@
 
 import json
 
+import openpyxl
+import polars as pl
 import pytest
 from games import EXAMPLES, cases, orders_of
+from polars.testing import assert_frame_equal
 
 import shelfgame as sg
 from shelfgame._kernel import PATH
@@ -69,6 +72,77 @@ def test_bad_files(cli, tmp_path, content, message):
     assert result.out == ""
     assert str(path) in result.err
     assert message in result.err
+
+
+SHELF = (EXAMPLES / "shelf.toml").read_text()
+
+
+@pytest.mark.parametrize("command", [["solve"], ["sweep", "-o", "out.csv"]])
+@pytest.mark.parametrize(
+    ("name", "text", "function"),
+    [
+        ("one.toml", SHELF, "optimal_policy"),
+        ("grid.toml", f"{SHELF}[grid]\nshortage_cost = [1, 2]", "optimal_policy"),
+        ("two.toml", f"substitution = 1\n[[shelves]]\n{SHELF}" + f"[[shelves]]\n{SHELF}", "level_"),
+        ("printed.json", '{"cost": 1, "shelf": {}}', "optimal_policy"),
+        ("printed.json", '{"game": {"shelves": []}}', "level_equilibria"),
+    ],
+    ids=range(5),
+)
+def test_shelves_are_sent_to_policy(cli, file, monkeypatch, command, name, text, function):
+    path = file(text, name)
+    monkeypatch.chdir(path.parent)
+    message = cli(command[0], path, *command[1:], status=2).err
+    assert str(path) in message
+    assert "`shelfgame policy`" in message
+    assert function in message
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".parquet", ".XLSX"])
+def test_output_as_a_table(cli, tmp_path, suffix):
+    path = tmp_path / f"out{suffix}"
+    result = cli("solve", SCENARIO_9, "--evaluation", "published", "-o", path)
+    assert "(1, 5) strict" in result.out
+    assert result.err == ""
+    if suffix == ".XLSX":
+        header, *rows = openpyxl.load_workbook(path).active.values
+        written = pl.DataFrame(rows, header, orient="row")
+    elif suffix == ".parquet":
+        written = pl.read_parquet(path)
+    else:
+        written = pl.read_csv(path, separator="," if suffix == ".csv" else "\t")
+    assert_frame_equal(written, sg.solve(sg.load(SCENARIO_9), "published").to_frame())
+
+
+def test_output_as_json_holds_everything(cli, tmp_path):
+    path, flags = tmp_path / "out.json", ["--joint-optimum", "--mixed", "--epsilon", 0.1]
+    printed = cli("solve", SCENARIO_9, *flags, "--json", "-o", path).out
+    assert path.read_text() == printed
+    assert "joint_optimum" in json.loads(printed)
+    assert (
+        "a .json file has everything"
+        in cli("solve", SCENARIO_9, *flags, "-o", tmp_path / "a.csv").err
+    )
+
+
+def test_a_table_of_no_equilibria_has_its_header_and_a_note(cli, tmp_path):
+    result = cli("solve", EXAMPLES / "ring.toml", "-o", tmp_path / "out.csv")
+    assert "no rows" in result.err
+    (header,) = (tmp_path / "out.csv").read_text().splitlines()
+    assert header.startswith("equilibrium,pharmacy,order,cost")
+
+
+def test_outputs_are_written_together_or_not_at_all(cli, file, tmp_path):
+    source = file(json.dumps(sg.load(SCENARIO_9).to_dict()), "game.json")
+    assert "is an input" in cli("solve", source, "-o", source, status=2).err
+    assert ".json, .csv" in cli("solve", source, "-o", tmp_path / "out.txt", status=2).err
+    cli("solve", source, "-o", tmp_path / "out.csv", "--plot", tmp_path / "plot.gif", status=2)
+    assert list(tmp_path.iterdir()) == [source]
+
+
+def test_a_name_in_a_table_stays_text(cli, file, tmp_path):
+    cli("solve", file(TEXT.replace("Small", "=1+1"), "game.toml"), "-o", tmp_path / "out.csv")
+    assert pl.read_csv(tmp_path / "out.csv")["pharmacy"][0] == "'=1+1"
 
 
 def test_closed_streams_are_no_error(cli, monkeypatch, tmp_path):

@@ -1,8 +1,11 @@
 """`solve_many` gives what `solve` gives, however the work is divided."""
 
 import hashlib
+import inspect
+import typing
 from dataclasses import astuple
 
+import mpmath
 import numpy as np
 import pytest
 from games import ROOT, as_arrays, random_game
@@ -142,6 +145,55 @@ def test_more_equilibria_than_the_first_buffer_holds():
 def test_bad_arguments(change, message):
     with pytest.raises(ValueError, match=message):
         sg.solve_many(**SCENARIO_9 | change)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.int32, ">i8", np.float32, object])
+def test_numbers_of_any_type_and_stride(dtype):
+    stock = np.random.default_rng(0).integers(0, 13, (2, 50))
+    expected = sg.solve_many(**SCENARIO_9 | {"old_stock": np.array(stock.T, float, order="C")})
+    backwards = stock[::-1, ::-1].astype(dtype)
+    found = sg.solve_many(**SCENARIO_9 | {"old_stock": backwards[::-1, ::-1].T})
+    np.testing.assert_array_equal(found.costs, expected.costs)
+
+
+def test_the_lanes_are_accurate_to_the_last_digits():
+    """Alone and with no old stock, a pharmacy's figures are those of one Poisson demand."""
+    means = np.linspace(0.01, 50, 300)
+    many = sg.solve_many(
+        period1_mean=means[:, None],
+        period2_mean=means[:, None],
+        shortage_cost=3,
+        outdate_cost=1,
+        substitution=0,
+    )
+    for mean, (order, _), (outdates, _) in zip(2 * means, many.orders, many.outdates, strict=True):
+        masses = (mpmath.mpf(mean) ** n / mpmath.factorial(n) for n in range(order))
+        exact = mpmath.exp(-mean) * mpmath.fsum((order - n) * f for n, f in enumerate(masses))
+        assert outdates == pytest.approx(float(exact), rel=5e-14)
+
+
+def test_to_frame():
+    many = sg.solve_many(**SCENARIO_9 | {"outdate_cost": [[10], [6]]})
+    frame = many.to_frame()
+    assert frame["game", "equilibria", "order_1", "order_2"].rows() == [
+        (0, 1, 2, 4),
+        (1, 2, 2, 5),
+        (1, 2, 3, 4),
+    ]
+    for name, figures in (
+        ("cost", many.costs),
+        ("shortages", many.shortages),
+        ("outdates", many.outdates),
+    ):
+        np.testing.assert_array_equal(frame[f"{name}_1", f"{name}_2"], figures)
+    none = sg.solve_many(**SCENARIO_9 | {"old_stock": np.empty((0, 2))}).to_frame()
+    assert (none.height, none.schema) == (0, frame.schema)
+
+
+@pytest.mark.parametrize("name", ["solve_many", "cost_tables", "best_responses", "write_nfg"])
+def test_help_opens_with_a_short_signature(name):
+    assert len(str(inspect.signature(getattr(sg, name)))) < 500
+    assert typing.get_type_hints(getattr(sg, name))
 
 
 def test_a_container_quota_limits_the_threads(tmp_path, monkeypatch):

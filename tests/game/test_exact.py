@@ -11,6 +11,8 @@ from oracles import BruteForce, nash_of_table, rational_costs, simulate
 from scipy import stats
 
 import shelfgame as sg
+from shelfgame._game.solver.equilibria import Search
+from shelfgame._game.solver.exact import ExactCosts
 
 
 @pytest.mark.parametrize("case", cases("exact"), ids=lambda case: case["name"])
@@ -210,3 +212,15 @@ def test_limits_are_refused():
         sg.solve(thesis_game(100, 0, 1e308, 1e308))
     with pytest.raises(sg.LimitError, match="cells"):
         sg.cost_tables(thesis_game(1000))
+
+
+def test_the_kernels_bracket_is_the_searchs():
+    for seed in range(300):
+        costs = ExactCosts(sg.Game.from_dict(random_game(seed, extreme=seed % 3 == 0)))
+
+        def both(tables, costs=costs):
+            search = Search(tables.slope, tables.first_order, costs.packs, costs.market)
+            return tables.bracket(), search.bracket()
+
+        compiled, plain = costs.ask(both)
+        assert compiled == plain, seed

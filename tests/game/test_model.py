@@ -1,5 +1,6 @@
 """The model's classes: what they accept, and how they refuse."""
 
+import copy
 import json
 import pickle
 from dataclasses import FrozenInstanceError
@@ -129,3 +130,45 @@ def test_results_print_in_a_terminal_and_a_notebook():
     assert "\x1b" not in str(solution)
     assert "&lt;b&gt;" in solution._repr_html_()
     assert "<b>" not in solution._repr_html_()
+
+
+def test_subclasses_copies_and_wrong_calls_behave_as_for_any_dataclass():
+    class Branch(sg.Pharmacy):
+        def __init__(self, mean):
+            super().__init__([sg.Poisson(mean=mean)] * 2, shortage_cost=1, outdate_cost=2)
+
+    branch = Branch(3)
+    assert type(branch) is Branch
+    assert (branch.demand, branch.shortage_cost) == ((sg.Poisson(3.0),) * 2, 1.0)
+    game = thesis_game()
+    assert pickle.loads(pickle.dumps(game)) == copy.deepcopy(game) == game
+    with pytest.raises(TypeError, match="outdate_cost"):
+        sg.Pharmacy(branch.demand, shortage_cost=1)
+
+
+def test_a_solution_as_a_frame():
+    solution = sg.solve(thesis_game(shortage="fifo"))
+    frame = solution.to_frame()
+    assert frame["equilibrium"].to_list() == [0, 0, 1, 1]
+    assert frame["pharmacy"].to_list() == ["Pharmacy 1", "Pharmacy 2"] * 2
+    for row, i in zip(frame.iter_rows(named=True), [0, 1, 0, 1], strict=True):
+        each = solution.equilibria[row["equilibrium"]]
+        figures = each.orders[i], each.costs[i], each.shortages[i], each.outdates[i], each.strict
+        assert (
+            row["order"],
+            row["cost"],
+            row["shortages"],
+            row["outdates"],
+            row["strict"],
+        ) == figures
+        assert row["preferred"] == (row["cost"] == min(e.costs[i] for e in solution.equilibria))
+        least = min(e.total_cost for e in solution.equilibria)
+        assert row["cheapest"] == (each.total_cost == least)
+
+
+def test_a_frame_of_real_orders_has_their_stretch():
+    idle = sg.Pharmacy([sg.Uniform(1, 2)] * 2, shortage_cost=0, outdate_cost=0, max_order=3)
+    busy = sg.Pharmacy([sg.Uniform(1, 2)] * 2, shortage_cost=1, outdate_cost=1)
+    frame = sg.solve(sg.Game([idle, busy], substitution=0)).to_frame()
+    assert frame["least_order", "greatest_order"].rows() == [(0, 3), pytest.approx((3, 3))]
+    assert frame["order"][1] == pytest.approx(3)

@@ -1,22 +1,49 @@
 """`shelfgame solve`: one game."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import shelfgame as sg
-from shelfgame._cli.common import PATH, json_option, print_json
+from shelfgame._cli.common import PATH, json_option, note, print_json
 from shelfgame._core.errors import located
 from shelfgame._core.limits import EVALUATIONS, Evaluation
+from shelfgame._game.files import load
 from shelfgame._game.model import pharmacy_names
 from shelfgame._io.layout import Layout, number, numbers
+from shelfgame._io.output import check_target, staged
 
 if TYPE_CHECKING:
     from shelfgame._game.solver.mixed import MixedEquilibrium
 
 _MOST_SHOWN = 50
+_CUT_SHORT = f"The first {_MOST_SHOWN} are shown; --json lists all."
+
+
+@dataclass(frozen=True)
+class _Findings:
+    """A solution, and whatever else was asked for."""
+
+    solution: sg.Solution
+    mixtures: Sequence["MixedEquilibrium"] | None
+    optimum: sg.JointOptimum | None
+    value: sg.SubstitutionValue | None
+    near: Sequence[sg.Outcome] | None
+
+    def to_dict(self) -> dict[str, Any]:
+        document = self.solution.to_dict()
+        if self.optimum:
+            document["joint_optimum"] = self.optimum.to_dict()
+        if self.value:
+            document["substitution_value"] = self.value.to_dict()
+        if self.mixtures is not None:
+            document["mixed_equilibria"] = [each.to_dict() for each in self.mixtures]
+        if self.near is not None:
+            document["near_equilibria"] = [outcome.to_dict() for outcome in self.near]
+        return document
 
 
 @click.command()
@@ -42,6 +69,12 @@ _MOST_SHOWN = 50
 )
 @click.option("--plot", type=PATH, help="Draw the orders and their costs (.png, .svg or .pdf).")
 @click.option("--nfg", type=PATH, help="Export the game for Gambit (.nfg).")
+@click.option(
+    "--output",
+    "-o",
+    type=PATH,
+    help="Write the equilibria (.csv, .tsv, .parquet or .xlsx), or everything (.json).",
+)
 def solve(
     file: Path,
     evaluation: Evaluation,
@@ -52,6 +85,7 @@ def solve(
     epsilon: float | None,
     plot: Path | None,
     nfg: Path | None,
+    output: Path | None,
 ) -> None:
     """List every pure equilibrium of the game in a TOML or JSON file.
 
@@ -59,46 +93,40 @@ def solve(
     Examples:
       shelfgame solve examples/scenario9.toml --evaluation published
       shelfgame solve examples/scenario1.toml --joint-optimum --plot game.pdf
-      shelfgame solve examples/street.toml --substitution-value
+      shelfgame solve examples/street.toml --substitution-value -o street.json
     """
     if evaluation == "published" and (mixed or joint_optimum or substitution_value):
         raise sg.InputError(
             "--mixed, --joint-optimum and --substitution-value need the exact evaluation"
         )
-    game = sg.load(file)
+    if output:
+        _check_output(output, file)
+    game = load(file)
     try:
-        mixtures = sg.mixed_equilibria(game) if mixed else None
-        solution = sg.solve(game, evaluation)
-        optimum = sg.joint_optimum(game) if joint_optimum else None
-        value = sg.substitution_value(game) if substitution_value else None
-        near = None if epsilon is None else sg.near_equilibria(game, epsilon, evaluation)
+        findings = _Findings(
+            mixtures=sg.mixed_equilibria(game) if mixed else None,
+            solution=sg.solve(game, evaluation),
+            optimum=sg.joint_optimum(game) if joint_optimum else None,
+            value=sg.substitution_value(game) if substitution_value else None,
+            near=None if epsilon is None else sg.near_equilibria(game, epsilon, evaluation),
+        )
     except sg.InputError as error:
         raise located(file, error) from None
-    if plot or nfg:
-        _write_files(game, evaluation, file, plot, nfg)
-
+    _write_files(findings, file, plot, nfg, output)
     if json:
-        document: dict[str, Any] = solution.to_dict()
-        for key, extra in ("joint_optimum", optimum), ("substitution_value", value):
-            if extra:
-                document[key] = extra.to_dict()
-        if mixtures is not None:
-            document["mixed_equilibria"] = [each.to_dict() for each in mixtures]
-        if near is not None:
-            document["near_equilibria"] = [outcome.to_dict() for outcome in near]
-        print_json(document)
+        print_json(findings.to_dict())
         return
-    print(solution)
+    print(findings.solution)
     names = pharmacy_names(game)
-    if mixtures is not None:
-        _print_mixed(mixtures, names)
-    if optimum:
-        print(f"\nJoint optimum\n\n{optimum._layout(names).text()}")
-    if value:
-        print(f"\nValue of substitution\n\n{value}")
-    if near is not None:
-        print(f"\nNear-equilibria: {len(near):,} with no regret above {epsilon:g}\n")
-        print(_near_layout(near).text())
+    if findings.mixtures is not None:
+        _print_mixed(findings.mixtures, names)
+    if findings.optimum:
+        print(f"\nJoint optimum\n\n{findings.optimum._layout(names).text()}")
+    if findings.value:
+        print(f"\nValue of substitution\n\n{findings.value}")
+    if findings.near is not None:
+        print(f"\nNear-equilibria: {len(findings.near):,} with no regret above {epsilon:g}\n")
+        print(_near_layout(findings.near).text())
 
 
 def _print_mixed(mixtures: Sequence["MixedEquilibrium"], names: Sequence[str]) -> None:
@@ -109,12 +137,12 @@ def _print_mixed(mixtures: Sequence["MixedEquilibrium"], names: Sequence[str]) -
     for each in mixtures[:_MOST_SHOWN]:
         print(f"\n{each._layout(names).text()}")
     if len(mixtures) > _MOST_SHOWN:
-        print(f"\nThe first {_MOST_SHOWN} are shown; --json lists all.")
+        print(f"\n{_CUT_SHORT}")
 
 
 def _near_layout(near: Sequence[sg.Outcome]) -> Layout:
     shown = near[:_MOST_SHOWN]
-    cut = [f"The first {_MOST_SHOWN} are shown; --json lists all."] * (len(near) > _MOST_SHOWN)
+    cut = [_CUT_SHORT] if len(near) > _MOST_SHOWN else []
     if shown and len(shown[0].orders) > 3:
         rows = [[numbers(o.orders), number(o.total_cost), number(max(o.regrets))] for o in shown]
         return Layout([], ["orders", "total cost", "greatest regret"], rows, cut)
@@ -122,12 +150,24 @@ def _near_layout(near: Sequence[sg.Outcome]) -> Layout:
     return Layout([], ["orders", "costs", "regrets"], rows, cut, left=(0, 1, 2))
 
 
-def _write_files(
-    game: sg.Game, evaluation: Evaluation, source: Path, plot: Path | None, nfg: Path | None
-) -> None:
-    from shelfgame._io.output import check_target, staged
+def _check_output(output: Path, source: Path) -> None:
+    if output.suffix.lower() == ".json":
+        check_target(output, (), source)
+        return
+    from shelfgame._io.tables.guard import check_polars_threads
+    from shelfgame._io.tables.write import WRITERS
 
+    check_target(output, [".json", *WRITERS], source)
+    check_polars_threads()
+
+
+def _write_files(
+    findings: _Findings, source: Path, plot: Path | None, nfg: Path | None, output: Path | None
+) -> None:
+    game, evaluation = findings.solution.game, findings.solution.evaluation
     with staged() as stage:
+        if output:
+            _write_output(findings, stage(output), output.suffix.lower())
         if nfg:
             from shelfgame._game.nfg import fill_nfg
 
@@ -139,3 +179,18 @@ def _write_files(
 
             check_target(plot, SUFFIXES, source)
             save(game_figure(game, evaluation), stage(plot))
+
+
+def _write_output(findings: _Findings, path: Path, suffix: str) -> None:
+    if suffix == ".json":
+        import json
+
+        path.write_text(json.dumps(findings.to_dict(), indent=2, allow_nan=False) + "\n")
+        return
+    from shelfgame._io.tables.write import WRITERS
+
+    WRITERS[suffix](path, [findings.solution.to_frame()])
+    if not findings.solution.equilibria:
+        note("With no pure equilibrium the table has no rows; a .json file has the least regret.")
+    elif findings.optimum or findings.value or findings.mixtures or findings.near:
+        note("The table has the pure equilibria only; a .json file has everything.")

@@ -8,6 +8,7 @@ import click
 
 from shelfgame._cli.common import PATH, note, progress, table_options
 from shelfgame._core.errors import counted
+from shelfgame._core.limits import PART_SIZE, USUAL_PART_SIZE
 
 
 @click.command()
@@ -24,8 +25,8 @@ from shelfgame._core.errors import counted
 @click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster; a rerun resumes.")
 @click.option(
     "--part-size",
-    type=click.IntRange(1, 10_000_000),
-    default=250_000,
+    type=click.IntRange(1, int(PART_SIZE.most)),
+    default=USUAL_PART_SIZE,
     help="Games in each part that a cluster writes.",
 )
 @table_options
@@ -54,9 +55,9 @@ def sweep(
     options, began = Options(**table), time.perf_counter()
     job = Job(file, output, plot, check_threads(threads), scheduler, part_size, options)
     with progress("Solving") as advance:
-        tally = run(job, advance, note)
+        totals, _ = run(job, advance, note)
     note(
-        f"Solved {counted(tally.games, 'game')} in {time.perf_counter() - began:.2f} s; "
-        f"{tally.several:,} ({tally.several / tally.games:.1%}) with several equilibria. "
-        f"Wrote {counted(tally.rows, 'row')} to {output}."
+        f"Solved {counted(totals.games, 'game')} in {time.perf_counter() - began:.2f} s; "
+        f"{totals.several:,} ({totals.several / totals.games:.1%}) with several equilibria. "
+        f"Wrote {counted(totals.rows, 'row')} to {output}."
     )

@@ -1,6 +1,11 @@
 """The errors that users can cause, and the helpers that word them."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+# Arguments, each with a pattern for the values that can follow its flag in a message, if any.
+Arguments = Mapping[str, str | None]
 
 
 class InputError(ValueError):
@@ -20,6 +25,27 @@ def located(place: object, error: InputError) -> InputError:
     return type(error)(f"{place}: {error}")
 
 
+def with_arguments(text: str, arguments: Arguments) -> str:
+    """Reword a message for Python: --part-size as `part_size`, --sheet B as sheet='B'."""
+    for name, values in arguments.items():
+        flag = rf"(?<!\S)--{name.replace('_', '-')}\b"
+        if values:
+            quoted_or_bare = rf"(?:'([^']*)'|({values}))"
+            text = re.sub(f"{flag} {quoted_or_bare}", rf"{name}='\1\2'", text)
+        text = re.sub(flag, f"`{name}`", text)
+    return text
+
+
+@contextmanager
+def naming_arguments(arguments: Arguments) -> Iterator[None]:
+    """Reword errors from code that the command line shares, and that names its flags."""
+    try:
+        yield
+    except InputError as error:
+        kind = LimitError if isinstance(error, LimitError) else InputError
+        raise kind(with_arguments(str(error), arguments)) from None
+
+
 def shown(value: object) -> str:
     """Return a value as a message should quote it: plain, and short."""
     if hasattr(value, "item") and getattr(value, "ndim", None) == 0:
@@ -33,8 +59,9 @@ def shown(value: object) -> str:
 def listed(names: Iterable[object], most: int = 20) -> str:
     """Return the first few names, separated by commas."""
     texts = [str(name) for name in names]
-    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
+    if len(texts) > most:
+        return f"{', '.join(texts[:most])} and {len(texts) - most:,} more"
+    return ", ".join(texts)
 
 
 def counted(number: int, noun: str) -> str:

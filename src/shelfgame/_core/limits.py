@@ -100,6 +100,8 @@ PACK = Range(1, 1e12, whole=True, limit=True)
 SHARE = Range(0, 1)
 NON_NEGATIVE = Range(0)
 COUNT = Range(1, whole=True)
+PART_SIZE = Range(1, 10_000_000, whole=True, limit=True)  # games in a part of a cluster's output
+USUAL_PART_SIZE = 250_000
 
 
 def check_word(name: str, value: object, known: tuple[_Word, ...]) -> _Word:

@@ -1,5 +1,7 @@
 """Gambit's strategic-form format, in its list-of-payoffs version."""
 
+from __future__ import annotations
+
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from shelfgame._core.limits import Evaluation
-from shelfgame._game.model import Game, pharmacy_names
+from shelfgame._game.model import Game, is_continuous, pharmacy_names
 from shelfgame._io.layout import Displayed, Layout, number, numbers
+
+if TYPE_CHECKING:
+    import polars as pl
 
 _FIGURES = ("order", "cost", "shortages", "outdates")
 _MOST_SHOWN = 20
@@ -140,16 +143,43 @@ class Solution(Displayed):
             "game": self.game.to_dict(),
         }
 
+    def to_frame(self) -> pl.DataFrame:
+        """Return a Polars frame with one row for each equilibrium and pharmacy.
+
+        `equilibrium` is its index in `equilibria`. `preferred` tells whether none costs that
+        pharmacy less, and `cheapest` whether none costs less in total. With uniform demand,
+        `least_order` and `greatest_order` give the stretch, if there is one.
+        """
+        from shelfgame._io.tables.guard import import_polars
+
+        import_polars()
+        import polars as pl
+
+        continuous, names = is_continuous(self.game), pharmacy_names(self.game)
+        schema: dict[str, type] = {"equilibrium": int, "pharmacy": str}
+        schema |= {"order": float if continuous else int}
+        schema |= dict.fromkeys(("cost", "shortages", "outdates"), float)
+        schema |= dict.fromkeys(("strict", "preferred", "cheapest"), bool)
+        if continuous:
+            schema |= {"least_order": float, "greatest_order": float}
+        preferred = [{each.orders for each in best} for best in self.preferred]
+        cheapest = {each.orders for each in self.cheapest}
+        rows = []
+        for k, each in enumerate(self.equilibria):
+            for i, name in enumerate(names):
+                row = [k, name, each.orders[i], each.costs[i], each.shortages[i], each.outdates[i]]
+                row += [each.strict, each.orders in preferred[i], each.orders in cheapest]
+                if continuous:
+                    row += each.stretch[i] if each.stretch else (None, None)
+                rows.append(row)
+        return pl.DataFrame(rows, schema, orient="row")
+
     def _layout(self) -> Layout:
         game, count, names = self.game, len(self.equilibria), pharmacy_names(self.game)
-        found = {0: "no pure equilibrium", 1: "1 pure equilibrium"}.get(
-            count, f"{count:,} pure equilibria"
-        )
-        share = game.substitution
+        share = "by a matrix" if isinstance(game.substitution, tuple) else f"{game.substitution:g}"
         above = [
-            f"{game.name or 'Game'}: {found}",
-            f"Rules: {self.evaluation} evaluation, "
-            f"substitution {'by a matrix' if isinstance(share, tuple) else f'{share:g}'}, "
+            f"{game.name or 'Game'}: {how_many_equilibria(count)}",
+            f"Rules: {self.evaluation} evaluation, substitution {share}, "
             f"{game.overflow} overflow, {game.shortage} shortage",
         ]
         method = [f"Method: {self.method}."]
@@ -223,6 +253,13 @@ class SubstitutionValue(Displayed):
         ]
         below.append("These are totals; JSON and Python give each pharmacy's figures.")
         return Layout([], ["", "ordered", "cost", "savings"], rows, below)
+
+
+def how_many_equilibria(count: int) -> str:
+    """Return a number of pure equilibria in words."""
+    if count == 0:
+        return "no pure equilibrium"
+    return "1 pure equilibrium" if count == 1 else f"{count:,} pure equilibria"
 
 
 def _for_json(value: Any) -> Any:

@@ -27,10 +27,12 @@ def printable(text: str) -> str:
 
 
 def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
-        for letter in text
-    )
+    """Count the columns that text takes in a terminal."""
+    width = 0
+    for letter in text:
+        if not unicodedata.combining(letter):
+            width += 2 if unicodedata.east_asian_width(letter) in "WF" else 1
+    return width
 
 
 @dataclass(frozen=True)
@@ -48,16 +50,16 @@ class Layout:
         cells = [[printable(cell) for cell in row] for row in (self.header, *self.rows)]
         widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
         cells.insert(1, ["-" * width for width in widths])
-        table = [
-            "  ".join(
-                cell + padding if index in self.left else padding + cell
-                for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-                for padding in [" " * (width - _width(cell))]
-            ).rstrip()
-            for row in cells
-        ]
+        table = [self._line(row, widths) for row in cells]
         blocks = [self.above, table if self.rows else [], self.below]
         return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
+
+    def _line(self, row: Sequence[str], widths: Sequence[int]) -> str:
+        padded = []
+        for index, (cell, width) in enumerate(zip(row, widths, strict=True)):
+            padding = " " * (width - _width(cell))
+            padded.append(cell + padding if index in self.left else padding + cell)
+        return "  ".join(padded).rstrip()
 
     def html(self) -> str:
         """Return an HTML fragment, with all text escaped."""

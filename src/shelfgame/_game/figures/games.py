@@ -36,7 +36,8 @@ def response_curves(
         line: dict[str, Any] = {"color": style.COLOURS[i], "linestyle": style.DASHES[i]}
         if len(rivals) <= _MOST_MARKED:
             line |= {"marker": style.MARKERS[i], "markersize": 4 + 2 * i, "linewidth": 1.1}
-            line |= {"markerfacecolor": "none"} if i else {}
+            if i == 1:
+                line["markerfacecolor"] = "none"
         points = (rivals, least) if i else (least, rivals)
         ax.plot(*points, label=f"Best response of {names[i]}", **line)
         if (tied := greatest - least > costs.accuracy).any():

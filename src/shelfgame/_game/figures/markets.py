@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from shelfgame._game.model import Game, pharmacy_names, shares
-from shelfgame._game.results import Outcome, Solution
+from shelfgame._game.results import Outcome, Solution, how_many_equilibria
 from shelfgame._game.solver.api import solution_of
 from shelfgame._game.solver.exact import ExactCosts
 from shelfgame._io.figures import style
@@ -26,9 +26,7 @@ def market_figure(game: Game) -> Figure:
     _draw_orders(style.prepared(axes[0]), costs, solution, outcome, label)
     _draw_costs(style.prepared(axes[1]), game, outcome)
     _draw_shares(axes[2], game)
-    found = {0: "no pure equilibrium", 1: "1 pure equilibrium"}.get(
-        count, f"{count:,} pure equilibria"
-    )
+    found = how_many_equilibria(count)
     style.set_title(figure, f"{style.literal(game.name or 'Game', 80)}: {found}")
     return figure
 

@@ -80,7 +80,7 @@ def equilibria_map(
         labels = [f"{level:.5g}" if numeric else level for level in levels]
         most = min(6, _AXIS_LETTERS // (max(map(len, labels)) + 1))
         every = 1 + (len(levels) - 1) // most
-        rotation = 90 * (axis is ax.yaxis and not numeric)
+        rotation = 90 if axis is ax.yaxis and not numeric else 0
         axis.set_ticks(steps[::every], labels[::every], rotation=rotation)
     colours = ListedColormap(list(_SHADES.values()))
     ax.pcolormesh(

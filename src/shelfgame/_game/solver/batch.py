@@ -1,9 +1,11 @@
 """Many games at once, solved in the kernel with no Python per game."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from threading import Event
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +21,12 @@ from shelfgame._game.solver.exact import TOO_LARGE
 from shelfgame._game.solver.tables import read_only
 from shelfgame._kernel import deep, plain
 
+if TYPE_CHECKING:
+    import polars as pl
+
 CHUNK = 16_384
+_FIGURES = ("order", "cost", "shortages", "outdates")
+RESULT_COLUMNS = ("game", "equilibria", *(f"{name}_{n}" for name in _FIGURES for n in (1, 2)))
 
 # game, orders, costs, shortages, outdates
 Rows = tuple[NDArray[Any], ...]
@@ -39,6 +46,27 @@ class BatchSolution:
     costs: NDArray[np.float64]
     shortages: NDArray[np.float64]
     outdates: NDArray[np.float64]
+
+    def to_frame(self) -> pl.DataFrame:
+        """Return the rows as a Polars frame, with the columns that a sweep gives its results.
+
+        These are `game`, its number of `equilibria`, and `order`, `cost`, `shortages` and
+        `outdates`, each with `_1` and `_2`.
+        """
+        return as_frame(self, 0)
+
+
+def as_frame(found: BatchSolution, first_game: int) -> pl.DataFrame:
+    """Return the rows as a frame, in which the games are numbered from `first_game`."""
+    from shelfgame._io.tables.guard import import_polars
+
+    import_polars()
+    import polars as pl
+
+    columns: list[NDArray[Any]] = [found.game + first_game, np.bincount(found.game)[found.game]]
+    for pair in found.orders, found.costs, found.shortages, found.outdates:
+        columns += [pair[:, 0].copy(), pair[:, 1].copy()]
+    return pl.DataFrame(dict(zip(RESULT_COLUMNS, columns, strict=True)))
 
 
 class Unsolved(Exception):
@@ -67,10 +95,22 @@ def solve_many(
 ) -> BatchSolution:
     """Find every pure equilibrium of many games of two pharmacies and two periods, exactly.
 
-    `substitution`, `overflow` and `shortage` broadcast to (games,), and the other arrays to
-    (games, 2). Demand is Poisson, or negative binomial where a variance exceeds its mean.
-    A variance of None is Poisson demand, and a `max_order` of None or infinity is no cap.
-    `threads` defaults to every CPU that the process may use, and changes no result.
+    Each argument is a number or an array. Those of a pharmacy broadcast to (games, 2), so a
+    pair is one value for each pharmacy, and a column, `x[:, None]`, one for each game.
+    `substitution`, `overflow` and `shortage` broadcast to (games,).
+
+    Args:
+        period1_mean, period2_mean: The mean demand in each period.
+        old_stock: Units on the shelf that expire after period 1.
+        shortage_cost, outdate_cost: The cost of a unit short, and of an ordered unit that expires.
+        substitution: The share of unserved customers who try the rival.
+        period1_variance, period2_variance: Demand is negative binomial where these exceed
+            the means. None is Poisson demand.
+        pack_size: Orders are whole multiples of this.
+        max_order: The most that may be ordered. None or infinity is no cap.
+        overflow: "proportional" or "binomial", as in `Game`.
+        shortage: "pooled" or "fifo", as in `Game`.
+        threads: By default, every CPU that the process may use. It changes no result.
     """
     required = {
         "period1_mean": period1_mean,
@@ -98,8 +138,11 @@ def solve_many(
     def check(start: int, _stop: Event) -> None:
         part = {k: v if len(v) == 1 else v[start : start + 4 * CHUNK] for k, v in arrays.items()}
         for (game, *pharmacy), name, error in rules.faults(part):
-            where = [f"game {start + game}"] if games > 1 else []
-            where += [f"pharmacy index {i}" for i in pharmacy if part[name].shape[1] > 1]
+            where = []
+            if games > 1:
+                where.append(f"game {start + game}")
+            if pharmacy and part[name].shape[1] > 1:
+                where.append(f"pharmacy index {pharmacy[0]}")
             raise located(", ".join(where), error) if where else error
 
     list(in_order(check, range(0, games, 4 * CHUNK), threads))

@@ -1,5 +1,7 @@
 """Best-response curves and cost tables, as arrays."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

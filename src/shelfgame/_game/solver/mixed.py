@@ -74,7 +74,8 @@ class MixedEquilibrium(Displayed):
         if self.ends:
             below = [f"Ties make this one point of a continuum, which has {len(self.ends):,} ends:"]
             below += [f"  {e._lottery(0)} against {e._lottery(1)}" for e in self.ends[:_MOST_SHOWN]]
-            below += ["  ..."] * (len(self.ends) > _MOST_SHOWN)
+            if len(self.ends) > _MOST_SHOWN:
+                below.append("  ...")
         return Layout([], ["pharmacy", "orders (probability)", "cost"], rows, below, left=(0, 1))
 
 

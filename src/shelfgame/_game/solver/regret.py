@@ -49,9 +49,11 @@ class Regrets:
 
         def slope(i: int, order: int, orders: Sequence[int]) -> int:
             if order < self.best(i, orders)[0]:
-                return -(self.regret(i, order, orders) > epsilon)
+                return -1 if self.regret(i, order, orders) > epsilon else 0
             more, cap = order + costs.packs[i], costs.game.pharmacies[i].max_order
-            return (cap is not None and more > cap) or self.regret(i, more, orders) > epsilon
+            if cap is not None and more > cap:
+                return 1
+            return 1 if self.regret(i, more, orders) > epsilon else 0
 
         def first(i: int, start: int, orders: Sequence[int], threshold: int) -> int:
             return first_order(slope, i, costs.packs[i], start, orders, threshold)

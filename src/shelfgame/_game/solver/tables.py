@@ -1,5 +1,7 @@
 """Tables of every pharmacy's cost over given orders."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from itertools import product

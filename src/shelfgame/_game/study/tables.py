@@ -18,56 +18,55 @@ def comparison_layout(design: Design, results: Sequence[Result]) -> Layout:
     """Return the printed, published and exact results side by side."""
     continuous = is_continuous(design.scenarios[0].game)
     header = ["scenario", "", "printed", "published", "exact"]
-    header[3:3] = ["published there"] * continuous
-    rows, notes = [], []
-    for result in results:
-        scenario = result.scenario
-        columns: list[Sequence[Any]] = [
-            scenario.printed,
-            *[result.published_at_printed] * continuous,
-            result.published.equilibria,
-            result.exact.equilibria,
-        ]
-        for sources in zip_longest(*columns):
-            for quantity in "orders", "costs", "outdates":
-                cells = [
-                    _pair(getattr(each, quantity), quantity == "orders") if each else ""
-                    for each in sources
-                ]
-                missed = any(
-                    m.quantity == quantity
-                    and m.printed == getattr(sources[0], quantity)[m.pharmacy]
-                    for m in result.mismatches
-                )
-                cells[0] = "* " * missed + cells[0]
-                rows.append([scenario.number * (quantity == "orders"), quantity, *cells])
-        notes += [
-            f"* Scenario {scenario.number}, {_SINGULAR[m.quantity]} of pharmacy {m.pharmacy + 1}: "
-            f"printed {m.printed:g}, not reproduced ({number(m.computed, 4)})."
-            for m in result.mismatches
-        ]
     above = [
         f"The thesis's study of {design.title} ({design.tables}), for both pharmacies.",
         "printed: as in the thesis. published: its inferred evaluation. exact: its definitions.",
     ]
-    above += ["published there: the published evaluation at the printed orders."] * continuous
-    orders = f"{design.order_tolerance:g} for orders, " * continuous
-    notes.insert(
-        0, f"A * marks a mismatch of more than {orders}{design.value_tolerance:g} in value."
-    )
-    moved = [
-        result.scenario.number
-        for result in results
-        if len(result.scenario.printed) != len(result.exact.equilibria)
-        or any(
-            abs(a - b) > design.order_tolerance
-            for a, b in zip(
-                result.scenario.printed[0].orders, result.exact.equilibria[0].orders, strict=True
-            )
-        )
-    ]
+    tolerances = f"{design.value_tolerance:g} in value"
+    if continuous:
+        header.insert(3, "published there")
+        above.append("published there: the published evaluation at the printed orders.")
+        tolerances = f"{design.order_tolerance:g} for orders, {tolerances}"
+    rows, notes = [], [f"A * marks a mismatch of more than {tolerances}."]
+    for result in results:
+        rows += _comparison_rows(result, continuous)
+        notes += [
+            f"* Scenario {result.scenario.number}, {_SINGULAR[m.quantity]} of pharmacy "
+            f"{m.pharmacy + 1}: printed {m.printed:g}, not reproduced ({number(m.computed, 4)})."
+            for m in result.mismatches
+        ]
+    moved = [result.scenario.number for result in results if _has_moved(design, result)]
     notes.append(f"The exact equilibria differ from the printed in Scenarios {', '.join(moved)}.")
     return Layout(above, header, rows, notes, left=(0, 1))
+
+
+def _comparison_rows(result: Result, continuous: bool) -> list[list[str]]:
+    """Return a row each for the orders, costs and outdates of a scenario's equilibria."""
+    columns: list[Sequence[Any]] = [result.scenario.printed]
+    if continuous:
+        columns.append(result.published_at_printed)
+    columns += [result.published.equilibria, result.exact.equilibria]
+    rows = []
+    for sources in zip_longest(*columns):
+        for quantity in "orders", "costs", "outdates":
+            is_orders = quantity == "orders"
+            cells = [_pair(getattr(each, quantity), is_orders) if each else "" for each in sources]
+            if any(
+                m.quantity == quantity and m.printed == getattr(sources[0], quantity)[m.pharmacy]
+                for m in result.mismatches
+            ):
+                cells[0] = f"* {cells[0]}"
+            rows.append([result.scenario.number if is_orders else "", quantity, *cells])
+    return rows
+
+
+def _has_moved(design: Design, result: Result) -> bool:
+    """Tell whether the exact equilibria differ from the printed ones."""
+    printed, exact = result.scenario.printed, result.exact.equilibria
+    if len(printed) != len(exact):
+        return True
+    pairs = zip(printed[0].orders, exact[0].orders, strict=True)
+    return any(abs(theirs - ours) > design.order_tolerance for theirs, ours in pairs)
 
 
 def welfare_layout(results: Sequence[Result]) -> Layout:

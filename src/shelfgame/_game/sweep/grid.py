@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from shelfgame._core import limits
 from shelfgame._core.demand import NegativeBinomial, Poisson
 from shelfgame._core.errors import InputError, LimitError, located, shown, suggestion
+from shelfgame._game.files import refuse_shelves
 from shelfgame._game.model import Game
 from shelfgame._game.solver import columns as rules
 from shelfgame._game.solver.api import plain_pair
@@ -62,15 +63,17 @@ class GridSource(Source):
             name, pharmacies = PARAMETERS[axis]
             for i in pharmacies:
                 pairs[name][i] = column
-        for period in "period1", "period2":  # Poisson demand's variance follows its mean
-            for i, variance in enumerate(variances := pairs[f"{period}_variance"]):
-                variances[i] = pairs[f"{period}_mean"][i] if variance is None else variance
-        arrays = {
-            name: np.column_stack(np.broadcast_arrays(*map(np.atleast_1d, pair))).astype(float)
-            if name in rules.PER_PHARMACY
-            else np.atleast_1d(pair[0])
-            for name, pair in pairs.items()
-        }
+        for period in "period1", "period2":
+            for i, variance in enumerate(pairs[f"{period}_variance"]):
+                if variance is None:  # Poisson demand's variance follows its mean
+                    pairs[f"{period}_variance"][i] = pairs[f"{period}_mean"][i]
+        arrays = {}
+        for name, pair in pairs.items():
+            if name in rules.PER_PHARMACY:
+                first, second = np.broadcast_arrays(*np.atleast_1d(*pair))
+                arrays[name] = np.stack([first, second], dtype=np.float64).T
+            else:
+                arrays[name] = np.atleast_1d(pair[0])
         for (index, *_), _, error in rules.faults(arrays):
             raise located(self.place(int(games[index])), error)
         return arrays
@@ -105,11 +108,9 @@ class GridSource(Source):
 
 def read_grid(document: object) -> GridSource:
     """Check the contents of a grid file."""
-    if (
-        not isinstance(document, dict)
-        or not isinstance(grid := document.get("grid"), dict)
-        or not grid
-    ):
+    refuse_shelves(document)
+    grid = document.get("grid") if isinstance(document, dict) else None
+    if not (isinstance(document, dict) and isinstance(grid, dict) and grid):
         raise InputError("a grid file needs a [grid] table with at least one list or range")
     base = Game.from_dict({key: value for key, value in document.items() if key != "grid"})
     base = plain_pair(base, "a sweep")
@@ -140,21 +141,17 @@ def _range_of(axis: str) -> limits.Range:
 def _list(axis: str, values: object) -> Axis:
     if not isinstance(values, list) or not values:
         raise InputError(f"expected a list, or a range with start and stop, not {shown(values)}")
+    checked: list[float | str]
     if axis in rules.WORDS:
-        return Axis(
-            axis,
-            len(values),
-            tuple(limits.check_word("a value", v, rules.WORDS[axis]) for v in values),
-        )
-    return Axis(axis, len(values), tuple(_range_of(axis).check("a value", v) for v in values))
+        checked = [limits.check_word("a value", value, rules.WORDS[axis]) for value in values]
+    else:
+        checked = [_range_of(axis).check("a value", value) for value in values]
+    return Axis(axis, len(checked), tuple(checked))
 
 
 def _range(axis: str, given: Mapping[str, object]) -> Axis:
-    if (
-        axis in rules.WORDS
-        or set(given) - {"step"} - {"count"} != {"start", "stop"}
-        or len(given) != 3
-    ):
+    keys = {"start", "stop", "step"}, {"start", "stop", "count"}
+    if axis in rules.WORDS or set(given) not in keys:
         raise InputError(
             f"a range is of numbers, with start, stop, and either step or count, not {shown(given)}"
         )

@@ -1,6 +1,7 @@
 """A whole sweep, from its input file to its output."""
 
-from collections.abc import Callable, Iterable, Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ import polars as pl
 from shelfgame._core.errors import InputError, LimitError
 from shelfgame._game.model import pharmacy_names
 from shelfgame._game.sweep.grid import GridSource, read_grid
-from shelfgame._game.sweep.source import Source, Tally, results
+from shelfgame._game.sweep.source import Source, Totals, results
 from shelfgame._game.sweep.table import read_games
 from shelfgame._io.documents import read_document
 from shelfgame._io.output import check_target, staged
@@ -19,74 +20,104 @@ from shelfgame._io.tables.read import reading
 from shelfgame._io.tables.sheet import Options
 from shelfgame._io.tables.write import WRITERS, check_worksheet_rows
 
+Advance = Callable[[int, int], None]  # takes how much is done, and of how much
+Note = Callable[[str], None]
+
 _MOST_PLOTTED = 1_000_000
 
 
 @dataclass(frozen=True)
 class Job:
-    """What `shelfgame sweep` was asked to do."""
+    """What a sweep was asked to do. With no output, its rows are kept in memory."""
 
-    file: Path
-    output: Path
+    games: object  # a path, a frame, or the contents of a grid file
+    output: Path | None
     plot: Path | None
     threads: int
     scheduler: str | None
     part_size: int
     options: Options
 
+    @property
+    def file(self) -> Path | None:
+        """The input's path, if it has one."""
+        return Path(self.games) if isinstance(self.games, str | os.PathLike) else None
 
-def run(job: Job, advance: Callable[[int, int], None], note: Callable[[str], None]) -> Tally:
-    """Solve every game and write the outputs."""
+
+def run(job: Job, advance: Advance, note: Note) -> tuple[Totals, pl.DataFrame | None]:
+    """Solve every game and write the outputs. Return the totals, and the rows if they were kept."""
     check_polars_threads()
-    suffix = "" if job.scheduler else check_target(job.output, WRITERS, job.file)
-    if job.scheduler and job.output.suffix.lower() in set(WRITERS) - {".parquet"}:
-        raise InputError(f"{job.output}: with --scheduler the output is a folder of Parquet parts")
-    with reading(job.file, "the input"):
-        if job.file.suffix.lower() in (".toml", ".json"):
-            source: Source = read_grid(read_document(job.file))
-        else:
-            source, notes = read_games(job.file, job.options)
-            for text in notes:
-                note(text)
+    suffix = _check_output(job)
+    source = _read(job, note)
     if suffix == ".xlsx":
         check_worksheet_rows(source.games)
     axes = _axes_to_plot(job, source)
-    columns = ["game", "equilibria", *(axes and ["order_1", "order_2", *axes])]
-    tally, drawn = Tally(), list[pl.DataFrame]()
+    columns = ["game", "equilibria"]
+    if axes:
+        columns += ["order_1", "order_2", *axes]
+    totals, drawn, frame = Totals(), list[pl.DataFrame](), None
 
     def counted(chunks: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
         advance(0, source.games)
         for chunk in chunks:
-            tally.add(chunk)
-            drawn.extend([chunk[columns]] if axes else [])
-            advance(tally.games, source.games)
+            totals.add(chunk)
+            if axes:
+                drawn.append(chunk[columns])
+            advance(totals.games, source.games)
             yield chunk
 
     with staged() as stage:
-        if job.scheduler:
+        if job.scheduler and job.output:
             from shelfgame._game.sweep.cluster import sweep_on_cluster
             from shelfgame._game.sweep.parts import Parts
 
             parts = Parts(source, job.output, job.part_size)
             with closing(sweep_on_cluster(parts, job.scheduler, columns, note)) as chunks:
                 for _ in counted(chunks):
-                    pass
+                    pass  # the workers have written them
         else:
             with closing(results(source, 0, source.games, job.threads)) as chunks:
-                path, rows = stage(job.output), counted(chunks)
-                WRITERS[suffix](path, _if_all_fit(rows, advance) if suffix == ".xlsx" else rows)
+                rows = counted(chunks)
+                if job.output is None:
+                    frame = pl.concat(rows)
+                elif suffix == ".xlsx":
+                    WRITERS[suffix](stage(job.output), _if_all_fit(rows, advance))
+                else:
+                    WRITERS[suffix](stage(job.output), rows)
         if job.plot and isinstance(source, GridSource):
             _draw(stage(job.plot), source, axes, pl.concat(drawn))
-    return tally
+    return totals, frame
 
 
-def _if_all_fit(
-    chunks: Iterable[pl.DataFrame], advance: Callable[[int, int], None]
-) -> Iterator[pl.DataFrame]:
+def _check_output(job: Job) -> str:
+    """Refuse an output that cannot take the rows. Return its suffix, if it is a file."""
+    if not job.scheduler:
+        return check_target(job.output, WRITERS, job.file) if job.output else ""
+    if job.output is None:
+        raise InputError("--scheduler needs an output, which is a folder of Parquet parts")
+    if job.output.suffix.lower() in set(WRITERS) - {".parquet"}:
+        raise InputError(f"{job.output}: with --scheduler the output is a folder of Parquet parts")
+    return ""
+
+
+def _read(job: Job, note: Note) -> Source:
+    with reading(job.games, "games"):
+        if isinstance(job.games, Mapping):
+            return read_grid(dict(job.games))
+        if job.file and job.file.suffix.lower() in (".toml", ".json"):
+            return read_grid(read_document(job.file))
+        source, notes = read_games(job.games, job.options)
+    for text in notes:
+        note(text)
+    return source
+
+
+def _if_all_fit(chunks: Iterable[pl.DataFrame], advance: Advance) -> Iterator[pl.DataFrame]:
     """Solve every game before any is written to a worksheet, which takes far longer."""
     held, rows, written = [], 0, 0
     for chunk in chunks:
-        check_worksheet_rows(rows := rows + chunk.height)
+        rows += chunk.height
+        check_worksheet_rows(rows)
         held.append(chunk)
     for chunk in held:
         advance(written, rows)

@@ -16,13 +16,11 @@ from shelfgame._core.errors import located
 from shelfgame._core.limits import MOST_EQUILIBRIA
 from shelfgame._core.threads import in_order
 from shelfgame._game.solver import columns as rules
-from shelfgame._game.solver.batch import Unsolved, solve_span
+from shelfgame._game.solver.batch import BatchSolution, Unsolved, as_frame, solve_span
 
 Arrays = Mapping[str, NDArray[Any]]
 
 _CHUNK = 32_768
-_FIGURES = ("order", "cost", "shortages", "outdates")
-RESULT_COLUMNS = ("game", "equilibria", *(f"{name}_{n}" for name in _FIGURES for n in (1, 2)))
 
 # Every column or axis name, with the parameter that it sets and the pharmacies it sets it for.
 PARAMETERS: dict[str, tuple[str, tuple[int, ...]]] = {
@@ -55,7 +53,7 @@ class Source(ABC):
 
 
 @dataclass
-class Tally:
+class Totals:
     """What has been solved so far."""
 
     games: int = 0
@@ -81,12 +79,10 @@ def results(
         columns = rules.as_columns(arrays, inputs.height)
         for span in pairwise(_cuts(columns)):
             try:
-                game, *figures = solve_span(columns, *span, cancel)
+                found = BatchSolution(*solve_span(columns, *span, cancel))
             except Unsolved as refusal:
                 raise located(source.place(first + refusal.game), refusal.error) from None
-            values = [game + first, np.bincount(game)[game]]
-            values += [np.ascontiguousarray(pair[:, i]) for pair in figures for i in (0, 1)]
-            yield inputs[game].hstack(pl.DataFrame(dict(zip(RESULT_COLUMNS, values, strict=True))))
+            yield inputs[found.game].hstack(as_frame(found, first))
 
     def solve(first: int, cancel: Event) -> Iterator[pl.DataFrame]:
         """Solve a chunk's first piece, which is usually all; others wait until they are wanted."""
@@ -99,10 +95,11 @@ def results(
 
 def _cuts(games: rules.Columns) -> list[int]:
     """Cut a chunk into pieces whose rows fit in memory, however many orders tie."""
-    free, ends = games.outdate_cost == 0, [len(games.outdate_cost)]
-    if free.any():
-        indifferent = free & ((games.shortage_cost == 0) | (games.period2_mean == 0))
-        orders = np.where(indifferent, np.divide(games.max_order, games.pack_size) + 1, 1)
-        piece = np.cumsum(np.minimum(orders.prod(axis=1), MOST_EQUILIBRIA)) // MOST_EQUILIBRIA
-        ends = [*(np.flatnonzero(np.diff(piece)) + 1).tolist(), *ends]
-    return [0, *ends]
+    count, free = len(games.outdate_cost), games.outdate_cost == 0
+    if not free.any():
+        return [0, count]
+    indifferent = free & ((games.shortage_cost == 0) | (games.period2_mean == 0))
+    orders = np.where(indifferent, np.divide(games.max_order, games.pack_size) + 1, 1)
+    piece = np.cumsum(np.minimum(orders.prod(axis=1), MOST_EQUILIBRIA)) // MOST_EQUILIBRIA
+    starts = np.flatnonzero(np.diff(piece)) + 1
+    return [0, *starts.tolist(), count]

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from shelfgame._core.errors import InputError, listed, shown
 from shelfgame._game.solver import columns as rules
-from shelfgame._game.sweep.source import PARAMETERS, RESULT_COLUMNS, Arrays, Source
+from shelfgame._game.solver.batch import RESULT_COLUMNS
+from shelfgame._game.sweep.source import PARAMETERS, Arrays, Source
 from shelfgame._io.tables import sheet as sheets
 from shelfgame._io.tables.numbers import read_numbers
 from shelfgame._io.tables.read import read_table
@@ -102,11 +103,11 @@ def _find_columns(sheet: Sheet) -> Headers:
             found = listed(map(shown, sheet.frame.columns))
             raise InputError(f"there is no column {wanted}; the columns are {found}")
     if others:
-        unset = sorted({"old_stock", "substitution"} - {name for name, _ in headers})
-        defaults = " and ".join(f"{name} is {rules.DEFAULTS[name]:g}" for name in unset)
-        sheet.notes.append(
-            f"Carried through: {listed(others)}." + f" With no column, {defaults}." * bool(unset)
-        )
+        note = f"Carried through: {listed(others)}."
+        if unset := sorted({"old_stock", "substitution"} - {name for name, _ in headers}):
+            defaults = " and ".join(f"{name} is {rules.DEFAULTS[name]:g}" for name in unset)
+            note += f" With no column, {defaults}."
+        sheet.notes.append(note)
     return headers
 
 
@@ -159,25 +160,26 @@ def _arrays(sheet: Sheet, headers: Headers, numbers: dict[str, pl.Series]) -> Ar
         if name in rules.WORDS:
             words = _as_words(sheet.frame[headers[name, i]]).str.to_lowercase()
             return words.str.head(40).fill_null(rules.DEFAULTS[name]).to_numpy().astype(str)
-        default = (
-            column(name.replace("variance", "mean"), i)
-            if name.endswith("variance")
-            else np.full(sheet.frame.height, rules.DEFAULTS.get(name, 1.0))
-        )
+        if name.endswith("variance"):
+            default = column(name.replace("variance", "mean"), i)
+        else:
+            default = np.full(sheet.frame.height, rules.DEFAULTS.get(name, 1.0))
         if header is None:
             return default
         values = numbers[header]
         if name in ("old_stock", "substitution") and (blank := values.null_count()):
             note = f"{blank:,} empty cells of {header!r} were taken as {default[0]:g}."
-            sheet.notes += [note] * (note not in sheet.notes)
+            if note not in sheet.notes:
+                sheet.notes.append(note)
         return np.where(values.is_null().to_numpy(), default, values.to_numpy())
 
-    return {
-        name: np.column_stack([column(name, 0), column(name, 1)])
-        if name in rules.PER_PHARMACY
-        else column(name, 0)
-        for name in dict.fromkeys(name for name, _ in headers)
-    }
+    arrays = {}
+    for name in dict.fromkeys(name for name, _ in headers):
+        if name in rules.PER_PHARMACY:
+            arrays[name] = np.column_stack([column(name, 0), column(name, 1)])
+        else:
+            arrays[name] = column(name, 0)
+    return arrays
 
 
 def _as_words(cells: pl.Series) -> pl.Series:
