@@ -149,10 +149,10 @@ def test_subclasses_copies_and_wrong_calls_behave_as_for_any_dataclass():
 def test_a_solution_as_a_frame():
     solution = sg.solve(thesis_game(shortage="fifo"))
     frame = solution.to_frame()
-    assert frame["equilibrium"].to_list() == [0, 0, 1, 1]
+    assert frame["equilibrium"].to_list() == [1, 1, 2, 2]
     assert frame["pharmacy"].to_list() == ["Pharmacy 1", "Pharmacy 2"] * 2
     for row, i in zip(frame.iter_rows(named=True), [0, 1, 0, 1], strict=True):
-        each = solution.equilibria[row["equilibrium"]]
+        each = solution.equilibria[row["equilibrium"] - 1]
         figures = each.orders[i], each.costs[i], each.shortages[i], each.outdates[i], each.strict
         assert (
             row["order"],

@@ -66,7 +66,7 @@ def test_an_input_is_not_overwritten(file):
     ("games", "arguments", "message"),
     [
         (TABLE, {"plot": "out.png"}, "^`plot` needs a grid"),
-        (TABLE, {"decimal": "dot"}, "decimal cannot be 'dot'"),
+        (TABLE, {"decimal": "dot"}, "`decimal` cannot be 'dot'"),
         (TABLE, {"sheet": 2}, "sheet must be text"),
         (TABLE, {"threads": 0}, "threads must be"),
         (TABLE, {"part_size": 0}, "part_size must be"),

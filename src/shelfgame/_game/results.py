@@ -146,7 +146,7 @@ class Solution(Displayed):
     def to_frame(self) -> pl.DataFrame:
         """Return a Polars frame with one row for each equilibrium and pharmacy.
 
-        `equilibrium` is its index in `equilibria`. `preferred` tells whether none costs that
+        `equilibrium` numbers them from 1. `preferred` tells whether none costs that
         pharmacy less, and `cheapest` whether none costs less in total. With uniform demand,
         `least_order` and `greatest_order` give the stretch, if there is one.
         """
@@ -165,7 +165,7 @@ class Solution(Displayed):
         preferred = [{each.orders for each in best} for best in self.preferred]
         cheapest = {each.orders for each in self.cheapest}
         rows = []
-        for k, each in enumerate(self.equilibria):
+        for k, each in enumerate(self.equilibria, 1):
             for i, name in enumerate(names):
                 row = [k, name, each.orders[i], each.costs[i], each.shortages[i], each.outdates[i]]
                 row += [each.strict, each.orders in preferred[i], each.orders in cheapest]
