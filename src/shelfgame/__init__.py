@@ -25,7 +25,7 @@ if _TYPE_CHECKING:
     from shelfgame._advice.inspect.api import inspect
     from shelfgame._advice.inspect.report import Inspection
     from shelfgame._advice.restock.api import replay, restock
-    from shelfgame._advice.restock.replay_report import Replay
+    from shelfgame._advice.restock.replay.report import Replay
     from shelfgame._advice.restock.report import Restocking
     from shelfgame._game.nfg import write_nfg
     from shelfgame._game.solver.batch import BatchSolution, solve_many
@@ -50,7 +50,7 @@ else:
         "analyze": "_advice.analyze.api",
         "Inspection": "_advice.inspect.report",
         "inspect": "_advice.inspect.api",
-        "Replay": "_advice.restock.replay_report",
+        "Replay": "_advice.restock.replay.report",
         "Restocking": "_advice.restock.report",
         "replay": "_advice.restock.api",
         "restock": "_advice.restock.api",

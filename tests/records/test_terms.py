@@ -149,10 +149,12 @@ def test_an_own_forecast(file, records):
     )
     forecast = file("\n".join(["drug,pharmacy,period,mean,variance", *rows]), "forecast.csv")
     found = inputs(records, forecast=forecast)
-    mean, variance = found.forecast.ahead(found.history, 3)
     assert list(found.history.series) == [("x", "A"), ("x", "B"), ("y", "A")]
-    np.testing.assert_equal(mean, [[10, 30, 10], [20, 30, 20], [np.nan, np.nan, 4]])
-    np.testing.assert_equal(variance[:2], [[10, 30, 10], [50, 30, 50]])
+    assert found.forecast.demand == {
+        ("x", "A"): {None: (10, 10), 1: (30, 30)},
+        ("x", "B"): {None: (20, 50), 1: (30, 30)},
+        ("y", "A"): {2: (4, 4)},
+    }
     assert [message.kind for message in found.forecast.messages] == ["bad_row", "past_forecast"]
     assert [flag.kind for flag in found.flags("y", "A")] == ["bad_row"]
     with pytest.raises(sg.InputError, match="row 3 is a second forecast for 'x'"):

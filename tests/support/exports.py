@@ -32,7 +32,7 @@ def table(header, *lines):
 
 def read(source, sites=1, period="month", **options):
     """The history of some records, for a command that needs so many sites."""
-    needs = Needs(sites=sites, by_day=options.pop("by_day", False))
+    needs = Needs(sites=sites, replay=options.pop("by_day", False))
     return read_inputs(Files(source), Reading(period=period, **options), Terms(), needs).history
 
 

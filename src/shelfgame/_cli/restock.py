@@ -5,11 +5,18 @@ from typing import Any
 import click
 
 from shelfgame._cli.advice import advice_options, advise
-from shelfgame._cli.reading import lots_option, lots_reading_options, reading_options, role_options
+from shelfgame._cli.common import PATH
+from shelfgame._cli.reading import (
+    ROLE,
+    lots_option,
+    lots_reading_options,
+    reading_options,
+    role_options,
+)
 from shelfgame._cli.settings import is_from_settings, settings_options, with_settings
 from shelfgame._core.errors import InputError
 
-_ONLY_NOW = "lots", "lots_sheet", "lots_date_format", "lots_columns", "lots_where"
+_ONLY_NOW = "lots", "lots_sheet", "lots_date_format", "lots_columns", "lots_where", "today"
 _ONLY_REPLAY = "warm_up", "multiple"
 
 
@@ -25,7 +32,22 @@ _ONLY_REPLAY = "warm_up", "multiple"
 @lots_option
 @click.option("--service", type=float, help="Instead of a shortage cost: like 0.98 of periods.")
 @click.option("--holding-cost", default=0.0, help="The cost of keeping a unit for a period.")
+@click.option("--min-order", default=0, help="An order is 0, or at least this.")
+@click.option("--expiry-margin", metavar="TIME", default="0", help="Sell nothing so near expiry.")
 @advice_options
+@click.option("--today", metavar="DATE", help="The order's day.  [default: after the records]")
+@click.option("--forecast", type=PATH, help="Your own forecast: drug, mean, and perhaps more.")
+@click.option(
+    "--forecast-column",
+    "forecast_columns",
+    type=ROLE,
+    multiple=True,
+    help="A column of --forecast, like mean=Plan; repeatable.",
+)
+@click.option("--transfer-cost", type=float, help="Allow moves between sites, at this cost a unit.")
+@click.option("--transfer-fee", default=0.0, help="The cost of each shipment of a drug.")
+@click.option("--transfer-time", metavar="TIME", default="0", help="A move's time, like 2d.")
+@click.option("--transfer-within", metavar="COLUMN", help="Move only among sites that share this.")
 @click.option(
     "--pharmacy", "pharmacies", metavar="NAME", multiple=True, help="Only this site; repeatable."
 )
@@ -39,7 +61,7 @@ _ONLY_REPLAY = "warm_up", "multiple"
 @role_options
 @settings_options
 def restock(**flags: Any) -> None:
-    """Say what to order now, for regular orders at any number of sites.
+    """Say what to order today, and what to move between sites.
 
     RECORDS is one or more tables (CSV, workbook or Parquet) of what was dispensed.
 

@@ -46,13 +46,13 @@ class Needs:
         sites: One site or two, in the span that they share; or with None, any number.
         terms: The terms that it takes from a stock sheet.
         stock_on_hand: Whether a stock sheet's stock serves as the lots, where none are given.
-        by_day: Whether the history keeps the day of each sale.
+        replay: Whether the day of each sale is kept, and the user's forecast of past periods.
     """
 
     sites: Literal[1, 2] | None = None
     terms: Collection[str] = RESTOCK_TERMS
     stock_on_hand: bool = False
-    by_day: bool = False
+    replay: bool = False
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ def read_inputs(files: Files, options: Reading, fallback: Terms, needs: Needs) -
             files.forecast,
             "forecast",
             lambda options: load_forecast(files.forecast, history, options),
-            lambda sheet, options: read_forecast(sheet, history, options),
+            lambda sheet, options: read_forecast(sheet, history, options, with_past=needs.replay),
         )
         history = history.including(forecast.demand)
     stock, with_lots = StockSheet(fallback), needs.stock_on_hand and files.lots is None
@@ -184,7 +184,7 @@ def _history(table: Table, options: Reading, needs: Needs) -> History:
     period = parse_period(options.period)
     selection, schema = detect(table, options, period)
     records = clean(selection, schema, options, period, needs.sites)
-    return count(records, options, period, common=needs.sites is not None, by_day=needs.by_day)
+    return count(records, options, period, common=needs.sites is not None, by_day=needs.replay)
 
 
 def _grouped(inputs: Inputs, column: str) -> Inputs:

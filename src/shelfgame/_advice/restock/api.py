@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 
-from shelfgame._advice.restock.replay import replay_history
-from shelfgame._advice.restock.replay_report import Replay
+from shelfgame._advice.restock.replay.report import Replay
+from shelfgame._advice.restock.replay.run import replay_history
 from shelfgame._advice.restock.report import Restocking
-from shelfgame._advice.restock.today import find_restock
+from shelfgame._advice.restock.today import advise_today
 from shelfgame._core import limits
 from shelfgame._records.calendar.durations import parse_period
 from shelfgame._records.options import Reading, site_names
@@ -55,6 +55,15 @@ def restock(
     stock_columns: Mapping[str, str] | None = None,
     lots_columns: Mapping[str, str] | None = None,
     lots_where: Mapping[str, object] | None = None,
+    today: date | str | None = None,
+    min_order: int = 0,
+    expiry_margin: int | str = 0,
+    forecast: object = None,
+    forecast_columns: Mapping[str, str] | None = None,
+    transfer_cost: float | None = None,
+    transfer_fee: float = 0,
+    transfer_time: int | str = 0,
+    transfer_within: str | None = None,
 ) -> Restocking:
     """Say what to order now, for every drug at every site in the records.
 
@@ -70,12 +79,21 @@ def restock(
         holding_cost: The cost of keeping a unit from one period to the next.
         pharmacies: Only these sites.
         progress: Called with the number of shelves done, and their total.
+        today: The day of the order and of the lots; by default, the day after the records.
+        min_order: An order is 0 or at least this.
+        expiry_margin: A unit is not sold within this time of its expiry.
+        forecast: A table of your own forecast: `drug` and `mean`, and perhaps `pharmacy`,
+            `period` and `variance`.
+        transfer_cost: Allows moves between sites, at this cost a unit.
+        transfer_fee, transfer_time: The cost of each shipment of a drug, and the time it takes.
+        transfer_within: Move only among the sites that have the same value in this column.
     """
     options = Reading(
         period=period,
         pharmacies=site_names(pharmacies),
         start=start,
         end=end,
+        today=today,
         where=where,
         date_column=date_column,
         pharmacy_column=pharmacy_column,
@@ -93,6 +111,8 @@ def restock(
         sheet=sheet,
         stock_sheet=stock_sheet,
         stock_columns=stock_columns,
+        forecast_columns=forecast_columns,
+        transfer_within=transfer_within,
         lots_sheet=lots_sheet,
         lots_date_format=lots_date_format,
         lots_columns=lots_columns,
@@ -108,9 +128,15 @@ def restock(
         holding_cost=holding_cost,
         pack_size=pack_size,
         max_order=max_order,
+        min_order=min_order,
+        expiry_margin=expiry_margin,
+        transfer_cost=transfer_cost,
+        transfer_fee=transfer_fee,
+        transfer_time=transfer_time,
     )
-    inputs = read_inputs(Files(records, stock, lots), options, fallback, Needs(stock_on_hand=True))
-    return Restocking(find_restock(inputs, progress))
+    files = Files(records, stock, lots, forecast)
+    inputs = read_inputs(files, options, fallback, Needs(stock_on_hand=True))
+    return Restocking(advise_today(inputs, progress))
 
 
 def replay(
@@ -149,6 +175,14 @@ def replay(
     stockout_column: str | None = None,
     closing_stock_column: str | None = None,
     stock_columns: Mapping[str, str] | None = None,
+    min_order: int = 0,
+    expiry_margin: int | str = 0,
+    forecast: object = None,
+    forecast_columns: Mapping[str, str] | None = None,
+    transfer_cost: float | None = None,
+    transfer_fee: float = 0,
+    transfer_time: int | str = 0,
+    transfer_within: str | None = None,
 ) -> Replay:
     """Run `restock`'s rule through the history, from empty shelves, seeing only the past.
 
@@ -184,6 +218,8 @@ def replay(
         sheet=sheet,
         stock_sheet=stock_sheet,
         stock_columns=stock_columns,
+        forecast_columns=forecast_columns,
+        transfer_within=transfer_within,
     )
     fallback = Terms.checked(
         parse_period(period),
@@ -195,6 +231,12 @@ def replay(
         holding_cost=holding_cost,
         pack_size=pack_size,
         max_order=max_order,
+        min_order=min_order,
+        expiry_margin=expiry_margin,
+        transfer_cost=transfer_cost,
+        transfer_fee=transfer_fee,
+        transfer_time=transfer_time,
     )
-    inputs = read_inputs(Files(records, stock), options, fallback, Needs())
+    files = Files(records, stock, forecast=forecast)
+    inputs = read_inputs(files, options, fallback, Needs(replay=True))
     return Replay(replay_history(inputs, warm_up, multiple, progress))

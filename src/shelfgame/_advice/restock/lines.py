@@ -1,47 +1,53 @@
-"""One drug at one site, as the reports of `restock` tell of it."""
+"""The findings as plain values: a line for each drug at each site, with its lots."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
-from shelfgame._advice.restock.today import Figures, LotFate, Restocked
-from shelfgame._advice.wording import amount, percent, units
-from shelfgame._core.errors import counted
-from shelfgame._forecast.flags import Flag
+import numpy as np
 
-_PROBABLE = 0.25  # of a lot, or else one unit, expected to expire
-_TO_CHECK = {"capped", "quiet", "not_reported", "bad_row"}
-_LATELY = 6  # periods since the last sale
-_WORRYING = 0.25  # chance of running out before the order arrives
+from shelfgame._advice.restock import reasons
+from shelfgame._advice.restock.clock import in_periods
+from shelfgame._advice.restock.lots import State
+from shelfgame._advice.restock.reasons import Facts
+from shelfgame._advice.restock.rules.choice import METHODS
+from shelfgame._advice.restock.today import Findings
+from shelfgame._records.arrays import Floats, Mask
+from shelfgame._records.messages import Message
+
+_AT_RISK = 0.25  # of a lot, expected to expire; or for a large one, a twentieth
+_TO_CHECK = {"capped", "quiet", "not_reported", "bad_row", "below_minimum", "poorly_served"}
 
 
-@dataclass(frozen=True, slots=True)
-class LotLine:
+class LotLine(NamedTuple):
     """A lot, and the units and the money that are expected to be lost with it."""
 
     lot: str | None
     quantity: float
     expiry: str | None
     arrival: str | None
-    state: str
+    state: State
     expiring: float
     at_stake: float | None
 
     @property
     def at_risk(self) -> bool:
         """Whether enough of it will probably expire to be worth a look."""
-        return self.expiring >= min(_PROBABLE * self.quantity, max(1, self.quantity / 20))
+        enough = min(_AT_RISK * self.quantity, max(1, self.quantity / 20))
+        return self.expiring >= enough > 0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Line:
     """All fields but the last are the keys of a drug in JSON; docs/restock.md defines them."""
 
     drug: str
     name: str | None
     pharmacy: str
-    flags: list[Flag]
+    flags: list[Message]
     terms: dict[str, Any]
     why: str
     order: int | None = None
@@ -55,113 +61,163 @@ class Line:
     at_stake: float | None = None
     method: str | None = None
     lots: Sequence[LotLine] = ()
+    share_served: float | None = None
+    delivery: str | None = None
+    supplier: str | None = None
     just_stopped: bool = False
 
     @property
     def urgent(self) -> bool:
         """Whether the shelf may well run out before the order comes."""
-        return (self.chance_before_arrival or 0) >= _WORRYING
+        return (self.chance_before_arrival or 0) >= reasons.WORRYING
 
     @property
     def to_check(self) -> bool:
         """Whether it gets no order for a reason that someone should look at."""
-        kinds = {kind for kind, _ in self.flags}
-        return not self.order and bool(kinds & _TO_CHECK or self.just_stopped or self.order is None)
+        if self.order:
+            return False
+        doubtful = any(flag.kind in _TO_CHECK for flag in self.flags)
+        return doubtful or self.just_stopped or self.order is None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the line as JSON holds it."""
         own = {name: getattr(self, name) for name in self.__slots__ if name != "just_stopped"}
-        flags = [{"kind": kind, "text": text} for kind, text in self.flags]
-        return own | {"flags": flags, "terms": dict(self.terms), "lots": [*map(asdict, self.lots)]}
+        own["flags"] = [{"kind": flag.kind, "text": flag.text} for flag in self.flags]
+        return own | {"terms": dict(self.terms), "lots": [lot._asdict() for lot in self.lots]}
 
 
-def lines_of(found: Restocked) -> list[Line]:
+def lines_of(found: Findings) -> list[Line]:
     """Return a line for each series, in their order."""
-    rows = zip(*(column.tolist() for column in found.figures), strict=True)
-    return [_line(found, n, dict(zip(Figures._fields, r, strict=True))) for n, r in enumerate(rows)]
-
-
-def _line(found: Restocked, n: int, own: dict[str, float]) -> Line:
-    history, series = found.history, found.series
-    code, terms = history.drugs[series.drug[n]], series.terms[n]
-    flags = found.flags[n]
-    if _is_capped(own, terms) and own["chance"] >= _WORRYING:
-        cap, pack = terms["max_order"], terms["pack_size"]
-        limit = f"is less than a pack of {pack:,}" if 0 < cap < pack else "allows too little"
-        text = f"The cap of {cap:,} {limit}: the chance of running out is {percent(own['chance'])}."
-        flags = [("capped", text), *flags]
-    label = code, history.names.get(code), history.sites[series.site[n]], flags, terms
-    if n in series.blank:
-        return Line(*label, series.blank[n])
-    silence = found.forecast.outlook.sales.silence[n]
-    price = terms.get("outdate_cost")
-    lots = [_lot_line(fate, price) for fate in found.fates.get(n, [])]
-    expiring = sum(lot.expiring for lot in lots if lot.state != "expired")
-    method = "policy" if own["exact"] else "level" if "shortage_cost" in terms else "service"
-    brief = sum(lot.quantity for lot in lots if lot.state == "expiring")
-    why = _why(own, terms, method, found.reasons[n], brief)
-    if not own["demand"] or found.stale[n]:
-        why = "Its records are too old to order on." if found.stale[n] else found.reasons[n]
-    return Line(
-        *label,
-        why,
-        order=int(own["order"]),
-        packs=int(own["order"]) // terms["pack_size"],
-        on_shelf=own["on_shelf"],
-        on_its_way=own["on_its_way"],
-        demand=own["demand"],
-        chance_of_running_out=own["chance"],
-        chance_before_arrival=own["early"] if terms["lead_time"] else None,
-        expiring=expiring,
-        at_stake=None if price is None else expiring * price,
-        method=method,
-        just_stopped=any(kind == "discontinued" for kind, _ in flags) and bool(silence <= _LATELY),
-        lots=sorted(lots, key=lambda lot: lot.expiry or "9"),
-    )
-
-
-def _is_capped(own: dict[str, float], terms: dict[str, Any]) -> bool:
-    cap = terms.get("max_order")
-    return cap is not None and bool(own["order"] + terms["pack_size"] > cap)
-
-
-def _lot_line(fate: LotFate, price: float | None) -> LotLine:
-    lot, money = fate.lot, None if price is None else fate.expiring * price
-    expiry, arrival = (
-        day.isoformat() if day and date.min < day < date.max else None
-        for day in (lot.expiry, lot.arrival)
-    )
-    return LotLine(lot.name, lot.quantity, expiry, arrival, fate.state, fate.expiring, money)
-
-
-def _why(
-    own: dict[str, float], terms: dict[str, Any], method: str, reason: str, brief: float
-) -> str:
-    """Say in a few sentences why the order is what it is."""
-    order, periods = own["order"], terms["lead_time"] + 1
-    ahead = "period" if periods == 1 else counted(periods, "period")
-    stock = f"{units(own['on_shelf']) if own['on_shelf'] else 'nothing'} on the shelf"
-    if own["on_its_way"]:
-        stock += f" and {units(own['on_its_way'])} on the way"
-    when = "before the next delivery" if periods == 1 else "between this delivery and the next"
-    sentences = [
-        f"Expected demand in the next {ahead} is {units(own['demand'])}. {reason} With {stock}, "
-        f"ordering {units(order) if order else 'nothing'} leaves a chance of "
-        f"{percent(own['chance'])} of running out {when}."
-    ]
-    if brief:
-        sentences.append(f"Another {units(brief)} expire too soon to count for a whole period.")
-    if _is_capped(own, terms):
-        sentences.append(f"The cap of {terms['max_order']:,} allows no more.")
-    elif method == "service":
-        sentences.append(f"That meets the service level of {100 * terms['service']:g}%.")
-    else:
-        way = "the exact policy for this shelf" if method == "policy" else "the level rule"
-        sentences.append(
-            f"By {way}, another {'unit' if terms['pack_size'] == 1 else 'pack'} would cost more "
-            f"in expiry and holding than it saves, at {amount(terms['shortage_cost'])} a unit "
-            "short."
+    history, series, commentary = found.history, found.series, found.commentary
+    lots, is_stale = _lots_of(found), found.expected.is_stale.tolist()
+    terms_of, lines = _TermsInPeriods(found), []
+    places = zip(series.drug.tolist(), series.site.tolist(), strict=True)
+    for n, ((d, s), facts) in enumerate(zip(places, _facts_of(found), strict=True)):
+        drug, site, terms = history.drugs[d], history.sites[s], series.terms[n]
+        flags = [*found.inputs.flags(drug, site), *commentary.flags[n]]
+        line = Line(drug, history.names.get(drug), site, flags, terms_of(n), "")
+        line.supplier = terms.supplier
+        lines.append(line)
+        if n in series.blank:
+            line.why = series.blank[n]
+            continue
+        line.flags = reasons.flags_of(facts, terms) + flags
+        line.why = (
+            reasons.STALE if is_stale[n] else reasons.why(facts, terms, commentary.reasons[n])
         )
-    if own["order_expiring"] >= max(0.5, order / 20):
-        sentences.append(f"About {units(own['order_expiring'])} of the order may expire unsold.")
-    return " ".join(sentences)
+        line.order, line.packs = int(facts.order), int(facts.order) // terms.pack_size
+        line.on_shelf, line.on_its_way = facts.on_shelf, facts.on_its_way
+        line.demand, line.share_served = facts.demand, facts.share_served
+        line.chance_of_running_out = facts.chance
+        line.chance_before_arrival = None if facts.comes_at_once else facts.chance_before
+        line.method, line.delivery = facts.method, facts.delivery
+        line.lots = sorted(lots.get(n, ()), key=lambda lot: lot.expiry or "never")
+        line.expiring = float(sum(lot.expiring for lot in line.lots if lot.state != "expired"))
+        line.at_stake = _cost_of(line.expiring, terms.outdate_cost)
+        line.just_stopped = bool(commentary.just_stopped[n])
+    return lines
+
+
+def _cost_of(units: float, price: float | None) -> float | None:
+    return None if price is None else units * price
+
+
+def _facts_of(found: Findings) -> list[Facts]:
+    shelves, figures, schedule = found.shelves, found.figures, found.schedule
+    lots, terms, count = shelves.lots, shelves.terms, len(shelves)
+    is_due = (lots["arrival"] > 0) & (lots["units"] > 0)
+
+    def total(chosen: Mask) -> Floats:
+        return np.bincount(shelves.owners, lots["units"] * chosen, count).astype(float)
+
+    first_due = np.full(count, np.inf)
+    np.minimum.at(first_due, shelves.owners[is_due], lots["arrival"][is_due])
+    is_first = is_due & (lots["arrival"] == first_due[shelves.owners])
+    first_due[np.isinf(first_due)] = 0
+
+    demand = shelves.demand.until(terms["next_delivery"])[0]
+    between = demand - shelves.demand.until(terms["delivery"])[0]
+    served = 1 - figures["unserved"] / np.where(between > 0, between, np.nan)
+    name = cache(found.history.calendar.name)
+    columns = {
+        "order": found.orders.units.tolist(),
+        "method": [METHODS[k] for k in found.orders.method.tolist()],
+        "on_shelf": total(~is_due).tolist(),
+        "on_its_way": total(is_due).tolist(),
+        "first_due": total(is_first).tolist(),
+        "first_due_day": [*map(name, found.clock.days(first_due))],
+        "demand_until_due": shelves.demand.until(first_due)[0].tolist(),
+        "demand": demand.tolist(),
+        "chance": figures["chance"].clip(0, 1).tolist(),
+        "chance_before": figures["chance_before"].clip(0, 1).tolist(),
+        "share_served": [None if math.isnan(x) else x for x in served.clip(0, 1).tolist()],
+        "order_expiring": figures["order_expiring"].tolist(),
+        "comes_at_once": (terms["delivery"] == 0).tolist(),
+        "ends_early": (terms["end"] < terms["next_delivery"]).tolist(),
+        "delivery": [*map(name, schedule.delivery)],
+        "next_delivery": [*map(name, schedule.next_delivery)],
+        "least": terms["min_order"].tolist(),
+    }
+    return list(map(Facts, *(columns[field] for field in Facts._fields)))
+
+
+def _lots_of(found: Findings) -> dict[int, list[LotLine]]:
+    """Return each series' lots as they will be after the moves, with those that are unsaleable."""
+    placed, shelves, today = found.placed, found.shelves, found.history.today
+    lots: dict[int, list[LotLine]] = {}
+
+    def add(
+        owner: int, k: int, units: float, arrival: str | None, state: State, lost: float
+    ) -> None:
+        lot, price = placed.lots[k], found.series.terms[owner].outdate_cost
+        line = LotLine(
+            lot.name, units, _written(lot.expiry), arrival, state, lost, _cost_of(lost, price)
+        )
+        lots.setdefault(owner, []).append(line)
+
+    for k in np.flatnonzero(~placed.saleable).tolist():
+        units, due = placed.lots[k].quantity, _written(placed.lots[k].arrival)
+        add(int(placed.owners[k]), k, units, due, placed.state(k, today), units)
+    homes, days = placed.owners[found.sources].tolist(), found.clock.days(shelves.lots["arrival"])
+    rows = zip(shelves.owners.tolist(), found.sources.tolist(), shelves.lots.tolist(), strict=True)
+    for place, (owner, k, (arrival, _, units)) in enumerate(rows):
+        if units:
+            due = _written(placed.lots[k].arrival)
+            if owner != homes[place]:
+                due = str(days[place]) if arrival else None
+            lost = min(float(found.expiring[place]), units)
+            add(owner, k, units, due, "on_its_way" if arrival else "on_shelf", lost)
+    return lots
+
+
+def _written(day: date | None) -> str | None:
+    """Write a lot's day, if the export gave one."""
+    return day.isoformat() if day and date.min < day < date.max else None
+
+
+class _TermsInPeriods:
+    """Gives a series' terms as JSON holds them: those that have a value, with times in periods."""
+
+    def __init__(self, found: Findings) -> None:
+        self._found, self._known = found, dict[int, dict[str, Any]]()
+
+    def __call__(self, n: int) -> dict[str, Any]:
+        terms, period = self._found.series.terms[n], self._found.history.period
+        if id(terms) not in self._known:
+            values = {
+                "lead_time": in_periods(terms.lead_time, period),
+                "holding_cost": terms.holding_cost,
+                "pack_size": terms.pack_size,
+                "shelf_life": terms.shelf_life and in_periods(terms.shelf_life, period),
+                "shortage_cost": terms.shortage_cost,
+                "service": terms.service,
+                "outdate_cost": terms.outdate_cost,
+                "max_order": terms.max_order,
+                "min_order": terms.min_order or None,
+                "expiry_margin": in_periods(terms.expiry_margin, period) or None,
+                "transfer_cost": terms.transfer_cost,
+                "transfer_fee": terms.transfer_fee or None,
+                "transfer_time": in_periods(terms.transfer_time, period) or None,
+            }
+            self._known[id(terms)] = {k: value for k, value in values.items() if value is not None}
+        return self._known[id(terms)]

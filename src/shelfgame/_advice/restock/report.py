@@ -1,39 +1,38 @@
 """The result of `restock`."""
 
-from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from shelfgame._advice import wording as words
 from shelfgame._advice.charts import Chart, demand_chart
 from shelfgame._advice.report import Report
-from shelfgame._advice.restock import shared as shelves
+from shelfgame._advice.restock import common, terminal
 from shelfgame._advice.restock.lines import Line, LotLine, lines_of
-from shelfgame._advice.restock.today import Restocked
-from shelfgame._advice.wording import MOST_SHOWN, amount, percent, units
+from shelfgame._advice.restock.today import Findings
+from shelfgame._advice.restock.transfers import Transfer, frame_of, transfers_of
 from shelfgame._core.errors import counted
-from shelfgame._forecast.counts import quantile
-from shelfgame._forecast.pair import BAND
 from shelfgame._io.layout import Layout
-from shelfgame._records.calendar.durations import add_months
-from shelfgame._records.history import History
 
-_MOST_EXPLAINED, _MOST_LOTS = 4000, 200  # on a page
-_COLUMNS = {
-    "order": pl.Int64,
-    "packs": pl.Int64,
-    "on_shelf": pl.Float64,
-    "on_its_way": pl.Float64,
-    "demand": pl.Float64,
-    "chance_of_running_out": pl.Float64,
-    "chance_before_arrival": pl.Float64,
-    "expiring": pl.Float64,
-    "at_stake": pl.Float64,
-    "method": pl.String,
-    "why": pl.String,
+_MOST_EXPLAINED, _MOST_LOTS, _MOST_MOVES = 4000, 200, 50  # on a page
+# Each column, with its type and its value for a drug that a site has never sold.
+_COLUMNS: dict[str, tuple[Any, object]] = {
+    "order": (pl.Int64, 0),
+    "packs": (pl.Int64, 0),
+    "on_shelf": (pl.Float64, 0),
+    "on_its_way": (pl.Float64, 0),
+    "demand": (pl.Float64, 0),
+    "chance_of_running_out": (pl.Float64, 0),
+    "chance_before_arrival": (pl.Float64, None),
+    "expiring": (pl.Float64, 0),
+    "at_stake": (pl.Float64, None),
+    "method": (pl.String, None),
+    "why": (pl.String, "It has not been sold here."),
+    "notes": (pl.String, None),
+    "share_served": (pl.Float64, None),
+    "delivery": (pl.String, None),
+    "supplier": (pl.String, None),
 }
 _EMPTY = (
     "No stock was given, so every shelf is taken to be EMPTY. Give --lots before you act on "
@@ -42,11 +41,11 @@ _EMPTY = (
 
 
 class Restocking(Report):
-    """What to order now, for every drug at every site. `restock` makes one."""
+    """What to move and to order today, for every drug at every site. `restock` makes one."""
 
     _template = "_advice/restock/page.html"
 
-    def __init__(self, found: Restocked) -> None:
+    def __init__(self, found: Findings) -> None:
         self._found = found
 
     def __repr__(self) -> str:
@@ -55,37 +54,62 @@ class Restocking(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """Return everything, as `shelfgame restock --json` prints it."""
-        found = self._found
+        history, inputs = self._found.history, self._found.inputs
         return {
+            "transfers": [transfer.to_dict() for transfer in self._transfers],
             "drugs": [line.to_dict() for line in self._lines],
-            "pharmacies": list(found.history.sites),
+            "pharmacies": list(history.sites),
             "now": self._now,
-            **words.reading_dict(found.history),
-            "lots_given": found.inputs.lots is not None,
-            "unmatched_lots": list(found.inputs.lots.unmatched) if found.inputs.lots else [],
-            "unmatched_stock_rows": list(found.inputs.stock.unmatched),
+            **words.reading_dict(history),
+            "lots_given": inputs.lots is not None,
+            "unmatched_lots": list(inputs.lots.unmatched) if inputs.lots else [],
+            "unmatched_stock_rows": list(inputs.stock.unmatched),
             "notes": [*self._basis(), *self._cautions(), *self._notes()],
-            "limits": list(shelves.LIMITS),
+            "limits": list(common.LIMITS),
         }
 
     def to_frame(self) -> pl.DataFrame:
         """Return a Polars frame with one row for each pharmacy and drug."""
-        labels, number = shelves.every_pair(self._found.history, self._found.series)
-        empty = ["The shelf is taken to be empty."] * (self._found.inputs.lots is None)
-        rows = [
-            (
-                *(getattr(line, name) for name in _COLUMNS),
-                " ".join(empty + [text for _, text in line.flags]) or None,
-            )
-            for line in self._lines
+        labels, numbers = common.every_pair(self._found.series)
+        columns = []
+        for name, (dtype, unsold) in _COLUMNS.items():
+            values = self._remarks() if name == "notes" else [getattr(x, name) for x in self._lines]
+            columns.append(pl.Series(name, [*values, unsold], dtype))
+        if self._found.moved is not None:
+            columns += self._columns_of_moves()
+        return labels.hstack(pl.DataFrame(columns)[numbers])
+
+    def transfers(self) -> pl.DataFrame:
+        """Return a Polars frame with one row for each move, greatest saving first."""
+        return frame_of(self._transfers)
+
+    def _remarks(self) -> list[str | None]:
+        empty = ["The shelf is taken to be empty."] if self._found.inputs.lots is None else []
+        return [" ".join(empty + [flag.text for flag in x.flags]) or None for x in self._lines]
+
+    def _columns_of_moves(self) -> list[pl.Series]:
+        rows = len(self._lines) + 1
+        sent, received, told = [0] * rows, [0] * rows, dict[int, list[str]]()
+        for move in self._transfers:
+            sender, receiver = move.series
+            sent[sender] += move.quantity
+            received[receiver] += move.quantity
+            told.setdefault(sender, []).append(f"Send {move.goods} to {move.receiver}.")
+            told.setdefault(receiver, []).append(f"Receive {move.goods} from {move.sender}.")
+        sentences = [" ".join(told[n]) if n in told else None for n in range(rows)]
+        return [
+            pl.Series("sent", sent, pl.Int64),
+            pl.Series("received", received, pl.Int64),
+            pl.Series("transfers", sentences, pl.String),
         ]
-        rows.append((0, 0, 0, 0, 0, 0, None, 0, None, None, "It has not been sold here.", None))
-        figures = pl.DataFrame(rows, _COLUMNS | {"notes": pl.String}, orient="row")
-        return labels.hstack(figures[number.fill_null(len(rows) - 1)])
 
     @cached_property
     def _lines(self) -> list[Line]:
         return lines_of(self._found)
+
+    @cached_property
+    def _transfers(self) -> list[Transfer]:
+        return transfers_of(self._found)
 
     @cached_property
     def _at_risk(self) -> list[tuple[Line, LotLine]]:
@@ -95,26 +119,26 @@ class Restocking(Report):
 
     @property
     def _now(self) -> str:
-        history = self._found.history
-        return history.label(len(history.edges) - 1) if history.numbered else str(history.edges[-1])
+        return self._found.history.calendar.name(self._found.clock.today)
 
     def _basis(self) -> list[str]:
-        now = f"The orders are for {self._now}, the day after the last whole period of records."
-        return [now, *shelves.basis_of(self._found.history, self._found.series)]
+        history = self._found.history
+        today = f"The orders and the stock are those of {self._now}; --today names another day."
+        if history.unfinished.known.any():
+            today += f" The period from {history.edges[-1]} counts as far as it is known."
+        return [today, *common.basis_of(self._found.series)]
 
     def _cautions(self) -> list[str]:
-        found, history = self._found, self._found.history
-        lines = [_EMPTY] if found.inputs.lots is None else []
-        lines += shelves.cautions_of(found.inputs, found.series)
-        if history.account.rows.get("unfinished_period"):
-            lines.append(
-                f"The records run to {history.today - timedelta(1)}, but only whole periods count, "
-                f"so these orders are for {self._now}, and the stock is taken to be that day's. To "
-                f"order for the day after the last record, give --from {_start_for_today(history)}."
+        cautions = [_EMPTY] if self._found.inputs.lots is None else []
+        cautions += common.cautions_of(self._found.series)
+        states = [lot.state for _, lot in self._at_risk]
+        if expired := states.count("expired"):
+            cautions.append(f"Expired, and not counted: {counted(expired, 'lot')}.")
+        if unsaleable := states.count("expiring"):
+            cautions.append(
+                f"Too near their expiry to be sold, and not counted: {counted(unsaleable, 'lot')}."
             )
-        if expired := sum(lot.state == "expired" for _, lot in self._at_risk):
-            lines.append(f"Expired, and not counted: {counted(expired, 'lot')}.")
-        return lines
+        return cautions
 
     def _notes(self) -> list[str]:
         return words.notes_of(self._found.inputs)
@@ -127,91 +151,41 @@ class Restocking(Report):
         sites: dict[str, list[tuple[int, Line]]] = {site: [] for site in found.history.sites}
         for n, line in enumerate(lines):
             sites[line.pharmacy].append((n, line))
-        (mean,), (variance,) = found.forecast.outlook.totals(np.array([1]))
-        ahead = np.array([mean, *(quantile(level, mean, variance) for level in BAND)])
+        senders: dict[str, list[Transfer]] = {}
+        for move in sorted(self._transfers, key=lambda x: (x.sender, x.receiver, x.drug)):
+            senders.setdefault(move.sender, []).append(move)
+        ahead = found.expected.next_period()
 
         def chart(n: int) -> Chart:
-            at = found.series.row[n]
-            past = found.history.counts[at], found.history.known[at], found.forecast.track[n]
+            row, history = found.series.rows[n], found.history
+            past = history.counts[row], history.known[row], found.commentary.track[n]
             return demand_chart(*past, ahead[:, [n]])
 
         return {
             "history": found.history,
             "now": self._now,
+            "may_move": found.moved is not None,
+            "moves": self._transfers,
+            "most_moves": _MOST_MOVES,
+            "senders": senders,
             "sites": {site: own for site, own in sites.items() if own},
+            "by_supplier": terminal.by_supplier,
             "explained": explained,
             "unexplained": len(lines) - len(explained),
             "at_risk": self._at_risk[:_MOST_LOTS],
             "lots_at_risk": len(self._at_risk),
             "lots_given": found.inputs.lots is not None,
             "chart": chart,
-            "limits": shelves.LIMITS,
+            "limits": common.LIMITS,
         }
 
     def _layout(self) -> Layout:
-        several = len(self._found.history.sites) > 1
-        ordered = sorted((line for line in self._lines if line.order), key=lambda x: x.pharmacy)
-        stocked = [x for x in self._lines if x.order == 0 and (x.on_shelf or x.on_its_way)]
-        listed = ordered + sorted(stocked, key=lambda line: line.pharmacy)
-        shown = listed[:MOST_SHOWN]
-        header = ["pharmacy"] * several + ["drug", "order", "on shelf", "on its way", "demand"]
-        rows = [
-            [line.pharmacy] * several
-            + [f"{line.drug} {line.name or ''}".strip()[:44], f"{line.order:,}"]
-            + [units(each or 0) for each in (line.on_shelf, line.on_its_way, line.demand)]
-            + [percent(line.chance_of_running_out), line.method or ""]
-            for line in shown
-        ]
-        above = [f"Order on {self._now}:" if ordered else f"Nothing is ordered on {self._now}."]
-        below = [
-            *[f"The first {MOST_SHOWN} of {len(listed):,} shelves are shown; -o writes all."]
-            * (len(listed) > MOST_SHOWN),
-            "demand: expected until the delivery after this order's. runs out: the chance of that "
-            "between the two deliveries. -o orders.html says why, for every drug.",
-            "",
-            *self._remarks(ordered[:MOST_SHOWN], several),
-            *self._basis(),
-        ]
-        above = words.wrapped([*self._cautions(), *[""] * bool(self._cautions()), *above])
-        header += ["runs out", "method"]
-        return Layout(above, header, rows, words.wrapped(below), (0, int(several), len(header) - 1))
-
-    def _remarks(self, shown: list[Line], several: bool) -> list[str]:
-        def label(line: Line) -> str:
-            return line.drug + f" at {line.pharmacy}" * several
-
-        remarks = []
-        for line in shown:
-            texts = [text for _, text in line.flags]
-            if line.urgent and self._found.inputs.lots is not None:
-                chance = percent(line.chance_before_arrival)
-                texts.insert(0, f"It may run out before the order arrives ({chance}).")
-            remarks += [f"{label(line)}: {' '.join(texts)}"] * bool(texts)
-        doubtful = [line for line in self._lines if line.to_check and line.order is not None]
-        for line in doubtful[:10]:
-            remarks.append(f"{label(line)}, not ordered: {' '.join(t for _, t in line.flags)}")
-        if len(doubtful) > 10:
-            remarks.append(f"{len(doubtful) - 10:,} more that are not ordered deserve a look.")
-        for line, lot in self._at_risk[:10]:
-            fate = "expired" if lot.state == "expired" else "will probably expire"
-            remarks.append(
-                f"{label(line)}: {units(lot.expiring)} of {units(lot.quantity)}"
-                + f" in lot {lot.lot}" * bool(lot.lot)
-                + f" {fate}"
-                + f" on {lot.expiry}" * bool(lot.expiry)
-                + f", at a cost of {amount(lot.at_stake)}" * (lot.at_stake is not None)
-                + "."
-            )
-        if (more := len(self._at_risk) - 10) > 0:
-            remarks.append(f"{more:,} more lots are at risk.")
-        return remarks + [""] * bool(remarks)
-
-
-def _start_for_today(history: History) -> str:
-    """Name the first day of a window, as long as the history's, whose periods end yesterday."""
-    today, first, now = np.datetime64(history.today), history.edges[0], history.edges[-1]
-    if not history.period.months:
-        return history.calendar.value(first + (today - now))
-    months = int((now.astype("M8[M]") - first.astype("M8[M]")).astype(int))
-    starts = (add_months(today, -n) for n in range(months, -1, -history.period.length))
-    return str(next((day for day in starts if str(day)[-2:] == str(today)[-2:]), today))
+        view = terminal.View(
+            now=self._now,
+            lines=self._lines,
+            transfers=None if self._found.moved is None else self._transfers,
+            at_risk=self._at_risk,
+            several_sites=len(self._found.history.sites) > 1,
+            lots_given=self._found.inputs.lots is not None,
+        )
+        return view.layout(self._cautions(), self._basis())

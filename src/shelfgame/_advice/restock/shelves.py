@@ -1,178 +1,176 @@
-"""Shelves that are restocked every period, and what becomes of the stock on them.
+"""Many shelves with dated lots, as the kernel takes them, and what it can say of them.
 
-Period 0 is the coming one. An order placed now arrives for period `lead`, and can last be sold
-in period `lead + life - 1`. Arrays have the series on their last axis.
+Time is a real number of periods from today. A lot can be sold from its arrival until its end.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from shelfgame._forecast.arrays import TINY, Floats
-from shelfgame._forecast.counts import below, capped
-from shelfgame._forecast.outlook import Outlook
+from shelfgame._core.threads import in_order, usable_cpus
+from shelfgame._kernel import restock as kernel
+from shelfgame._records.arrays import Floats, Integers, Mask
+
+Rows = NDArray[np.void]  # with one of the types below
 
 
-class Terms(NamedTuple):
-    """Each series' terms. A cost or service level that was not given is NaN."""
+def _row_type(*names: str) -> np.dtype[np.void]:
+    return np.dtype([(name, np.float64) for name in names])
 
-    shortage_cost: Floats
-    outdate_cost: Floats
-    holding_cost: Floats
-    service: Floats
-    pack_size: Floats
-    max_order: Floats
 
-    def of(self, series: Floats) -> "Terms":
-        """Return the terms of some series."""
-        return Terms(*(part[series] for part in self))
+# ext/restock/restock.pyx explains these fields.
+LOT = _row_type("arrival", "end", "units")
+TERMS = _row_type(
+    "delivery",
+    "next_delivery",
+    "end",
+    "shortage_cost",
+    "outdate_cost",
+    "holding_cost",
+    "service",
+    "pack_size",
+    "min_order",
+    "max_order",
+)
+FIGURES = _row_type("chance", "chance_before", "unserved", "order_expiring")
+PRICES = _row_type("holding", "rescue_after", "rescue", "later_sale")
+COSTS = _row_type("shortage", "holding", "expiry", "later_sales", "order")
+
+_CHUNK = 500  # shelves: some milliseconds of work, after which Ctrl-C is heard
+
+
+class ComingDemand(NamedTuple):
+    """Each shelf's demand from today until each of the `times`, the first of which is 0.
+
+    Attributes:
+        mean, variance: By shelf and time.
+        stop_chance: For each shelf, the chance a period that its demand ends for good.
+    """
+
+    times: Floats
+    mean: Floats
+    variance: Floats
+    stop_chance: Floats
+
+    def of(self, shelves: Integers) -> "ComingDemand":
+        """Return the demand of some shelves."""
+        return ComingDemand(
+            self.times, self.mean[shelves], self.variance[shelves], self.stop_chance[shelves]
+        )
+
+    def until(self, times: Floats) -> tuple[Floats, Floats]:
+        """Return the mean and the variance of each shelf's demand until its own time."""
+        after = np.searchsorted(self.times, times).clip(1, len(self.times) - 1)
+        share = (times - self.times[after - 1]) / (self.times[after] - self.times[after - 1])
+        rows = np.arange(len(times))
+        mean, variance = (
+            (1 - share) * totals[rows, after - 1] + share * totals[rows, after]
+            for totals in (self.mean, self.variance)
+        )
+        return mean, variance
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
-    """Series with one shelf life and one lead time, which are worked out together."""
-
-    series: Floats
-    life: int
-    lead: int
-    terms: Terms
-
-    @property
-    def reach(self) -> int:
-        """The periods until an order placed now has expired."""
-        return self.life + self.lead
-
-
-class Shelves(NamedTuple):
-    """Whole units by the period for which they arrive, and by the last in which they sell.
-
-    What is on the shelf arrives for period 0.
-    """
-
-    arriving: Floats
-    expiring: Floats
-
-    def of(self, series: Floats) -> "Shelves":
-        """Return the shelves of some series."""
-        return Shelves(self.arriving[:, series], self.expiring[:, series])
-
-    def with_order(self, group: Group, order: Floats) -> "Shelves":
-        """Add an order that is placed now."""
-        arriving, expiring = self.arriving.copy(), self.expiring.copy()
-        arriving[group.lead] += order
-        expiring[group.reach - 1] += order
-        return Shelves(arriving, expiring)
-
-
-class Demand(NamedTuple):
-    """The mean and the variance of the demand in the next 0, 1, 2, ... periods, a row each."""
-
-    mean: Floats
-    variance: Floats
-
-    @classmethod
-    def ahead(cls, outlook: Outlook, periods: int) -> "Demand":
-        """Return the demand of up to so many periods."""
-        totals = outlook.totals(np.arange(1, periods + 1))
-        none = np.zeros((1, totals[0].shape[1]))
-        return cls(*(np.maximum.accumulate(np.vstack([none, each])) for each in totals))
-
-    def of(self, series: Floats) -> "Demand":
-        """Return the demand of some series."""
-        return Demand(self.mean[:, series], self.variance[:, series])
-
-
-class Load(NamedTuple):
-    """The units that are sold or expire up to some period, and the customers of that period.
-
-    It is taken to be `least` plus a negative binomial count, which is exact until a lot expires
-    or the shelf runs empty, and matches two moments after that.
-    """
-
-    least: Floats
-    mean: Floats
-    variance: Floats
-
-    def of(self, series: Floats) -> "Load":
-        """Return the load of some series."""
-        return Load(*(part[series] for part in self))
-
-    def exceeds(self, units: Floats) -> Floats:
-        """Return the chance that so many units are not enough."""
-        return np.asarray(1 - below(units - self.least + 1, self.mean, self.variance))
-
-
-class Fate(NamedTuple):
-    """What becomes of the stock.
+class Shelves:
+    """Shelves with their demand and terms, and lots in any order.
 
     Attributes:
-        expired: The units expected to expire after each period.
-        early: The chance of running out before period `lead`, in the worst of those periods.
-        load: The load in period `lead`.
+        lots: Whole units that can still be sold. What is on the shelf arrives at 0.
+        owners: Each lot's shelf.
     """
 
-    expired: Floats
-    early: Floats
-    load: Load
+    demand: ComingDemand
+    terms: Rows
+    lots: Rows
+    owners: Integers
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def of(self, shelves: Integers) -> "Shelves":
+        """Return some of the shelves, which must be distinct."""
+        places = np.full(len(self), -1)
+        places[shelves] = np.arange(len(shelves))
+        kept = places[self.owners] >= 0
+        owners = places[self.owners[kept]]
+        return Shelves(self.demand.of(shelves), self.terms[shelves], self.lots[kept], owners)
+
+    def with_lots(self, lots: Rows, owners: Integers) -> "Shelves":
+        """Return the same shelves with other lots."""
+        return replace(self, lots=lots, owners=owners)
+
+    def holding_cost(self, loss: Floats) -> Floats:
+        """Return what a unit costs for a period, with the risk of its `loss` if demand stops."""
+        terms = self.terms
+        rest_of_life = np.maximum(terms["end"] - terms["next_delivery"], 0)
+        if_stopped = loss + terms["holding_cost"] * rest_of_life
+        return np.asarray(terms["holding_cost"] + self.demand.stop_chance * if_stopped)
+
+    def level_orders(self) -> Floats:
+        """Return the level rule's orders, or where there is a service level, that level's."""
+        orders = np.zeros(len(self))
+        _in_chunks(self._compiled.orders, len(self), orders)
+        return orders
+
+    def figures(self, orders: Floats) -> tuple[Rows, Floats]:
+        """Return what follows from the orders, and each lot's units that are expected to expire."""
+        figures, queued = np.zeros(len(self), FIGURES), np.zeros(len(self.lots))
+        _in_chunks(self._compiled.figures, len(self), orders, figures, queued)
+        expiring = np.empty(len(self.lots))
+        expiring[self._queue] = queued
+        return figures, expiring
+
+    def prices(self, wanted: Mask, rescue_after: Floats, rescue: Floats) -> Rows:
+        """Return the prices at which the wanted shelves' costs to come agree with the level rule.
+
+        A unit left of a lot that ends after `rescue_after` costs `rescue`.
+        """
+        prices, shelves = np.zeros(len(self), PRICES), np.flatnonzero(wanted)
+        prices["holding"] = self.holding_cost(rescue)
+        prices["rescue_after"], prices["rescue"] = rescue_after, rescue
+        _in_chunks(self._compiled.price_later_sales, len(shelves), shelves, prices)
+        return prices
+
+    def costs(self, prices: Rows, shelves: Integers, changes: Rows | None = None) -> Rows:
+        """Return the costs to come of some shelves, each with a lot added or units removed."""
+        if changes is None:
+            changes = np.zeros(len(shelves), LOT)
+        together = np.argsort(shelves, kind="stable")  # so that a shelf's tables are made once
+        found, costs = np.zeros(len(shelves), COSTS), np.zeros(len(shelves), COSTS)
+        questions = prices, shelves[together], changes[together]
+        _in_chunks(self._compiled.costs, len(shelves), *questions, found)
+        costs[together] = found
+        return costs
+
+    @cached_property
+    def _queue(self) -> Integers:
+        """The lots by shelf, in the order in which they are sold."""
+        return np.lexsort((self.lots["arrival"], self.lots["end"], self.owners))
+
+    @cached_property
+    def _compiled(self) -> kernel.Shelves:
+        terms = self.terms.copy()
+        terms["holding_cost"] = self.holding_cost(terms["outdate_cost"])
+        first_lot = np.searchsorted(self.owners[self._queue], np.arange(len(self) + 1))
+        times, mean, variance = map(np.ascontiguousarray, self.demand[:3])
+        return kernel.Shelves(times, mean, variance, terms, first_lot, self.lots[self._queue])
 
 
-def fate_of(shelves: Shelves, demand: Demand, lead: int) -> Fate:
-    """Follow the stock as a queue, from which demand takes the units that expire first.
-
-    The units gone after a period are those gone before it plus its demand, but no fewer than
-    have expired, and before period `lead` no more than have arrived. Later, new orders serve.
-    """
-    floors, ceilings = shelves.expiring.cumsum(0), shelves.arriving.cumsum(0)
-    queue, expired = _Queue(demand), np.zeros(floors.shape)
-    everyone = np.arange(floors.shape[1])
-    early = np.zeros(len(everyone))
-    for period in range(lead):
-        load = queue.load(period, everyone)
-        early = np.maximum(early, load.exceeds(ceilings[period]))
-        floor = np.minimum(floors[period], ceilings[period])
-        expired[period] = queue.clip(period, everyone, load, floor, ceilings[period])
-    arrival = queue.load(lead, everyone)
-    for period in (lead + np.flatnonzero(shelves.expiring[lead:].any(1))).tolist():
-        some = np.flatnonzero(shelves.expiring[period])
-        load = queue.load(period, some)
-        expired[period, some] = queue.clip(period, some, load, floors[period, some], None)
-    return Fate(np.minimum(expired, shelves.expiring), early, arrival)
+def total_cost(costs: Rows) -> Floats:
+    """Return the sum of the costs' parts."""
+    return np.asarray(costs["shortage"] + costs["holding"] + costs["expiry"] + costs["later_sales"])
 
 
-class _Queue:
-    """The least, the mean and the variance of the units gone in each series' first `periods`."""
+def _in_chunks(work: Callable[..., None], count: int, *arrays: object) -> None:
+    def do(chunk: tuple[int, int], _stop: Event) -> None:
+        work(*chunk, *arrays)
 
-    def __init__(self, demand: Demand) -> None:
-        self._demand = demand
-        self._periods = np.zeros(demand.mean.shape[1], int)
-        self._least, self._mean, self._variance = np.zeros((3, len(self._periods)))
-
-    def load(self, period: int, some: Floats) -> Load:
-        """Add the demand up to the end of a period."""
-        (means, variances), done = self._demand, self._periods[some]
-        more, span = means[period + 1, some] - means[done, some], period + 1 - done
-        own = variances[span, some] * more / (means[span, some] + TINY**2)
-        # Doubt about the level ties it to the units gone, as far as those followed demand.
-        tie = np.maximum(variances[period + 1, some] - variances[done, some] - own, 0)
-        tie *= np.sqrt(np.minimum(self._variance[some] / (variances[done, some] + TINY), 1))
-        mean, variance = self._mean[some] + more, self._variance[some] + own + tie
-        least = np.maximum(self._least[some], np.floor(mean - variance))
-        return Load(least, np.maximum(mean - least, 0), variance)
-
-    def clip(
-        self, period: int, some: Floats, load: Load, floor: Floats, ceiling: Floats | None
-    ) -> Floats:
-        """End a period, and return the units expected to expire in it."""
-        least, mean, variance = load
-        low = np.maximum(floor - least, 0)
-        under, under_square = capped(low, mean, variance)
-        first, second = mean, variance + mean**2
-        if ceiling is not None:
-            first, second = capped(np.maximum(ceiling - least, 0), mean, variance)
-        expired = np.maximum(low - under, 0)
-        self._periods[some], self._least[some] = period + 1, least + low
-        self._mean[some] = least + first + expired
-        spread = second + low**2 - under_square - (first + expired) ** 2
-        self._variance[some] = np.maximum(spread, 0)
-        return np.asarray(expired)
+    edges = [*range(0, count, _CHUNK), count]
+    threads = usable_cpus() if count > 4 * _CHUNK else 1
+    list(in_order(do, pairwise(edges), threads))

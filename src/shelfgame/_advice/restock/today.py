@@ -1,145 +1,118 @@
-"""What to order now, for the lots that are on the shelves and on their way."""
+"""What to move and to order today, for the lots that are on the shelves and on their way."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from shelfgame._advice.restock.groups import Series, series_of
-from shelfgame._advice.restock.placing import Placed
-from shelfgame._advice.restock.rule import Rule
-from shelfgame._advice.restock.shelves import Demand, Group, fate_of
-from shelfgame._forecast.arrays import Floats
-from shelfgame._forecast.counts import left_over
-from shelfgame._forecast.flags import Flag, flags_of, reasons_of
-from shelfgame._forecast.follow import Forecast, forecast
-from shelfgame._forecast.outlook import Outlook
+from shelfgame._advice.restock.clock import Clock
+from shelfgame._advice.restock.demand import Commentary, Expected, expect
+from shelfgame._advice.restock.lots import PlacedLots, place_lots
+from shelfgame._advice.restock.moves.network import Moves, after_moves
+from shelfgame._advice.restock.moves.plan import Savings, plan_moves
+from shelfgame._advice.restock.rules.choice import Orders, Rules
+from shelfgame._advice.restock.series import Schedule, Series, series_of
+from shelfgame._advice.restock.shelves import Rows, Shelves
+from shelfgame._records.arrays import Floats, Integers, Mask
 from shelfgame._records.history import History
 from shelfgame._records.read import Inputs
-from shelfgame._records.stock.lot_rows import Lot
 
-_LONGEST_DAYS = 3 * 365  # a lot that keeps longer than this, and than an order, never expires
-
-State = Literal["on_shelf", "on_its_way", "expiring", "expired"]
+Progress = Callable[[int, int], None]
 
 
-class LotFate(NamedTuple):
-    """A lot, and how many of its units are expected to expire.
+class Moved(NamedTuple):
+    """The moves, whose lots are numbered as in `PlacedLots`, and what each saves."""
 
-    An "expiring" lot does not last through the period for which it would first count.
-    """
-
-    lot: Lot
-    state: State
-    expiring: float
+    moves: Moves
+    savings: Savings
 
 
-class Figures(NamedTuple):
-    """Each series' order and what follows from it; NaN where there is no order.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Findings:
+    """The moves and the orders of every series that has sales, lots or a forecast of its own.
 
     Attributes:
-        exact: 1 where the exact policy gave the order.
-        demand: The units expected until the delivery after this order's.
-        chance: Of running out between this order's delivery and the next.
-        early: Of running out before this order arrives.
-        order_expiring: The units of this order that are expected to expire.
+        moved: None if moves are not allowed.
+        shelves: As they will be after the moves.
+        sources: For each of their lots, the placed lot that it is, or that it was sent from.
+        figures: What follows from each series' order.
+        expiring: For each of the shelves' lots, the units that are expected to expire.
     """
 
-    order: Floats
-    exact: Floats
-    on_shelf: Floats
-    on_its_way: Floats
-    demand: Floats
-    chance: Floats
-    early: Floats
-    order_expiring: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Restocked:
-    """The orders of every series that has sales or lots."""
-
-    inputs: Inputs
     series: Series
-    forecast: Forecast
-    figures: Figures
-    fates: dict[int, list[LotFate]]
-    flags: list[list[Flag]]
-    reasons: list[str]
-    stale: Floats
+    clock: Clock
+    schedule: Schedule
+    placed: PlacedLots
+    expected: Expected
+    commentary: Commentary
+    moved: Moved | None
+    shelves: Shelves
+    sources: Integers
+    orders: Orders
+    figures: Rows
+    expiring: Floats
+
+    @property
+    def inputs(self) -> Inputs:
+        """What the files held."""
+        return self.series.inputs
 
     @property
     def history(self) -> History:
         """The history that the orders rest on."""
-        return self.inputs.history
+        return self.series.history
 
 
-def find_restock(inputs: Inputs, progress: Callable[[int, int], None] | None) -> Restocked:
-    """Forecast every series, and apply the rule to its shelf."""
-    history = inputs.history
-    chosen, owned = np.asarray(history.counts.any(-1)), dict[int, list[Lot]]()
-    for lot in inputs.lots.lots if inputs.lots else []:
-        owned.setdefault(history.series[lot.drug, lot.site], []).append(lot)
-    chosen[list(owned)] = True
-    series = series_of(history, inputs.stock, chosen)
-    lots_of = [owned.get(row, []) for row in series.row.tolist()]
+def advise_today(inputs: Inputs, progress: Progress | None) -> Findings:
+    """Forecast every series, move stock if that is allowed, and order for each shelf."""
+    series = series_of(inputs, _worth_advice(inputs))
+    tell = progress or (lambda _done, _total: None)
+    clock = Clock.of(inputs.history)
+    schedule = series.schedule(clock)
+    expected, commentary = expect(series, math.ceil(clock.times(schedule.end).max()))
+    tell(len(series) // 3, len(series))
 
-    days, rule = history.period.days, Rule(history.period.days)
-    counts, known = series.rows(history.counts), series.rows(history.known)
-    found = forecast(counts, known, days, series.reach)
-    edges = history.edges_ahead(max(series.reach, round(_LONGEST_DAYS / days)))
-    figures, done = np.full((len(Figures._fields), len(counts)), np.nan), 0
-    fates: dict[int, list[LotFate]] = {}
-    for group in series.groups:
-        placed = Placed(group, [lots_of[n] for n in group.series], edges)
-        figures[:, group.series], own = _advise(rule, group, placed, found.outlook)
-        fates |= {int(group.series[n]): each for n, each in own.items()}
-        done += len(group.series)
-        if progress:
-            progress(done, len(counts) - len(series.blank))
+    placed = place_lots(series, clock, schedule)
+    sources = np.flatnonzero(placed.saleable & series.has_terms[placed.owners])
+    lots, is_recent = placed.rows[sources], ~expected.is_stale
+    terms = series.terms_on(clock, schedule, is_recent)
+    shelves = Shelves(expected.coming(clock, terms, lots), terms, lots, placed.owners[sources])
 
-    flags = flags_of(found.outlook, counts, known, days, [""] * len(counts))
-    stale = rule.is_stale(found.outlook) & ~found.outlook.stopped
-    for n in np.flatnonzero(stale):
-        text = f"Nothing is known of the last {found.outlook.sales.unknown[n]:.0f} periods"
-        flags[n] = [("not_reported", f"{text}, so it gets no order.")]
-    for own_flags, d, s in zip(flags, series.drug.tolist(), series.site.tolist(), strict=True):
-        own_flags[:0] = inputs.flags(history.drugs[d], history.sites[s])
-    reasons = reasons_of(found.outlook)
-    return Restocked(inputs, series, found, Figures(*figures), fates, flags, reasons, stale)
+    moved = None
+    if series.may_move:
+        network = series.network(clock, schedule, is_recent)
+        moves, savings = plan_moves(shelves, network)
+        moved = Moved(moves._replace(lot=sources[moves.lot]), savings)
+        shelves, sources = after_moves(shelves, network, moves), np.append(sources, moved.moves.lot)
+    tell(2 * len(series) // 3, len(series))
 
-
-def _advise(
-    rule: Rule, group: Group, placed: Placed, outlook: Outlook
-) -> tuple[Figures, dict[int, list[LotFate]]]:
-    order, exact = rule.orders(group, placed.shelves, outlook)
-    shelves = placed.shelves.with_order(group, order)
-    demand = Demand.ahead(outlook.of(group.series), len(shelves.expiring))
-    fate = fate_of(shelves, demand, group.lead)
-    share = fate.expired / np.maximum(shelves.expiring, 1)
-    wanted = demand.mean[-1] > 0
-    figures = Figures(
-        order,
-        exact,
-        placed.total(placed.counted & ~placed.on_its_way),
-        placed.total(placed.counted & placed.on_its_way),
-        demand.mean[group.lead + 1],
-        fate.load.exceeds(shelves.arriving[: group.lead + 1].sum(0)) * wanted,
-        fate.early * wanted,
-        order * share[group.reach - 1],
+    orders = Rules().orders(shelves)
+    figures, expiring = shelves.figures(orders.units)
+    tell(len(series), len(series))
+    return Findings(
+        series=series,
+        clock=clock,
+        schedule=schedule,
+        placed=placed,
+        expected=expected,
+        commentary=commentary,
+        moved=moved,
+        shelves=shelves,
+        sources=sources,
+        orders=orders,
+        figures=figures,
+        expiring=expiring,
     )
 
-    # A lot that expires within the coming period can still sell in its part of that period.
-    moments = (each[1, placed.owner] * np.nan_to_num(placed.share_left) for each in demand)
-    brief = placed.total(~placed.counted & (placed.share_left > 0))[placed.owner].round().clip(1)
-    shares = np.where(placed.counted, 0, left_over(brief, *moments) / brief)
-    shares[placed.timed] = share[placed.last[placed.timed], placed.owner[placed.timed]]
-    fates: dict[int, list[LotFate]] = {}
-    for n, lot in enumerate(placed.lots):
-        state: State = "on_its_way" if placed.on_its_way[n] else "on_shelf"
-        if not placed.counted[n]:
-            state = "expiring" if placed.share_left[n] else "expired"
-        expiring = float(lot.quantity * shares[n])
-        fates.setdefault(int(placed.owner[n]), []).append(LotFate(lot, state, expiring))
-    return figures, fates
+
+def _worth_advice(inputs: Inputs) -> Mask:
+    """Tell which of the history's series have sales, lots, or a forecast of the user's own."""
+    history = inputs.history
+    chosen = np.asarray(history.counts.any(-1) | (history.unfinished.units > 0))
+    if inputs.lots:
+        chosen[[history.series[lot.drug, lot.site] for lot in inputs.lots.lots]] = True
+    if inputs.forecast:
+        chosen[[history.series[pair] for pair in inputs.forecast.demand]] = True
+    return chosen

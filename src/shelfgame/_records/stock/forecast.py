@@ -11,7 +11,6 @@ from shelfgame._io.tables.frames import plain
 from shelfgame._io.tables.numbers import read_numbers
 from shelfgame._io.tables.read import read_table
 from shelfgame._io.tables.sheet import MOST_PROBLEMS, Sheet, refuse
-from shelfgame._records.arrays import Floats
 from shelfgame._records.calendar.dates import read_days
 from shelfgame._records.calendar.periods import find_edges
 from shelfgame._records.cells import as_text, holds_numbers
@@ -60,17 +59,6 @@ class OwnForecast:
     columns: list[Column]
     messages: list[Message]
 
-    def ahead(self, history: History, periods: int) -> tuple[Floats, Floats]:
-        """Return the means and the variances by series and coming period, or NaN."""
-        moments = np.full((len(history.drug), periods, 2), np.nan)
-        for series, given in self.demand.items():
-            row = moments[history.series[series]]
-            row[:] = given.get(None, np.nan)
-            for period, own in given.items():
-                if period is not None and period < periods:
-                    row[period] = own
-        return moments[..., 0], moments[..., 1]
-
 
 def load_forecast(source: object, history: History, options: Reading) -> Sheet:
     """Read the table of a forecast."""
@@ -83,7 +71,9 @@ def load_forecast(source: object, history: History, options: Reading) -> Sheet:
     return plain(read_table(source, recognise, options.for_table(None)))
 
 
-def read_forecast(sheet: Sheet, history: History, options: Reading) -> OwnForecast:
+def read_forecast(
+    sheet: Sheet, history: History, options: Reading, *, with_past: bool
+) -> OwnForecast:
     """Read a forecast. A row without a pharmacy serves those that have the drug, or else all."""
     names = sheet.frame.columns
     headers = Headers.checked(names, options.forecast_columns, "--forecast-column", ROLES)
@@ -100,8 +90,10 @@ def read_forecast(sheet: Sheet, history: History, options: Reading) -> OwnForeca
 
     matches = matching.match_rows(sheet, labels, history, new_drugs=True)
     periods = _periods(sheet, found["period"], history, options)
-    given, problems = _moments(sheet, matches.owners, mean, found["variance"], periods, options)
-    if len(problems) == len(matches.owners):
+    past = {n for n, period in enumerate(periods) if isinstance(period, int) and period < 0}
+    owners = {n: owner for n, owner in matches.owners.items() if with_past or n not in past}
+    given, problems = _moments(sheet, owners, mean, found["variance"], periods, options)
+    if len(problems) == len(owners):
         refuse(problems)
     sites_of: dict[str, list[str]] = {}
     for drug, site in history.series:
@@ -136,8 +128,8 @@ def read_forecast(sheet: Sheet, history: History, options: Reading) -> OwnForeca
             f"The forecast has {counted(len(new), 'new drug')}, with no records: {listed(new, 8)}."
         )
         messages.append(Caution("new_drugs", text))
-    if past := sum(isinstance(period, int) and period < 0 for period in periods):
-        text = f"The forecast has {counted(past, 'row')} for periods that are over, left out."
+    if past and not with_past:
+        text = f"The forecast has {counted(len(past), 'row')} for periods that are over, left out."
         messages.append(Caution("past_forecast", text))
     messages += about_columns(columns.values(), "forecast")
     return OwnForecast(demand, flags, matches.unmatched, list(columns.values()), messages)
@@ -195,8 +187,6 @@ def _moments(
         period = periods[index]
         if isinstance(period, str):
             problems.append((index, period))
-            continue
-        if period is not None and period < 0:
             continue
         try:
             level = spread = figure(index, mean, limits.MEAN)  # Poisson, unless a variance is given

@@ -1,0 +1,106 @@
+"""The moves between sites as plain values, each with its reason."""
+
+from datetime import date
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from shelfgame._advice.restock.moves.plan import Savings
+from shelfgame._advice.restock.today import Findings
+from shelfgame._advice.wording import amount, units
+
+COLUMNS = {
+    "drug": pl.String,
+    "from": pl.String,
+    "to": pl.String,
+    "quantity": pl.Int64,
+    "expiry": pl.Date,
+}
+
+
+class Transfer(NamedTuple):
+    """Some of a lot goes from one site to another. `series` numbers the sender and the receiver."""
+
+    drug: str
+    name: str | None
+    sender: str
+    receiver: str
+    quantity: int
+    expiry: date | None
+    lot: str | None
+    saving: float
+    why: str
+    series: tuple[int, int]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the move as JSON holds it."""
+        return self.to_row() | {"expiry": self.expiry and self.expiry.isoformat()}
+
+    def to_row(self) -> dict[str, Any]:
+        """Return the move as a row of a frame."""
+        return {
+            "drug": self.drug,
+            "from": self.sender,
+            "to": self.receiver,
+            "quantity": self.quantity,
+            "expiry": self.expiry,
+            "lot": self.lot,
+            "saving": self.saving,
+            "why": self.why,
+        }
+
+    @property
+    def goods(self) -> str:
+        """The units, with what tells their lot from others."""
+        lot = f" of lot {self.lot}" if self.lot else ""
+        return f"{self.quantity:,}{lot}" + (f" (expiry {self.expiry})" if self.expiry else "")
+
+
+def transfers_of(found: Findings) -> list[Transfer]:
+    """Return the moves, greatest saving first."""
+    if found.moved is None:
+        return []
+    history, series, placed = found.history, found.series, found.placed
+    moves, savings = found.moved
+    transfers = []
+    for k, (lot, receiver, quantity) in enumerate(zip(*(x.tolist() for x in moves), strict=True)):
+        given, own = placed.lots[lot], Savings(*(part[k] for part in savings))
+        destination = history.sites[series.site[receiver]]
+        transfer = Transfer(
+            drug=given.drug,
+            name=history.names.get(given.drug),
+            sender=given.site,
+            receiver=destination,
+            quantity=int(quantity),
+            expiry=placed.expiries[lot].item(),
+            lot=given.name,
+            saving=float(own.net),
+            why=_why(own),
+            series=(int(placed.owners[lot]), receiver),
+        )
+        transfers.append(transfer)
+    return sorted(transfers, key=lambda transfer: -transfer.saving)
+
+
+def frame_of(transfers: list[Transfer]) -> pl.DataFrame:
+    """Return a row for each move."""
+    schema = COLUMNS | {"lot": pl.String, "saving": pl.Float64, "why": pl.String}
+    return pl.DataFrame([transfer.to_row() for transfer in transfers], schema)
+
+
+def _why(savings: Savings) -> str:
+    """Name the gains of one move, greatest first, and then its costs."""
+    parts = {
+        "expiry": float(savings.expiry),
+        "shortage": float(savings.shortage),
+        "keeping stock": float(savings.keeping),
+    }
+    noticeable = sum(map(abs, parts.values())) / 50
+    ranked = sorted(parts, key=lambda part: -parts[part])
+    gains = [f"{amount(parts[part])} in {part}" for part in ranked if parts[part] > noticeable]
+    costs = [f"{amount(-parts[part])} in {part}" for part in ranked if parts[part] < -noticeable]
+    costs.insert(0, f"{amount(float(savings.carriage + savings.fee))} to move")
+    text = f"Saves {' and '.join(gains)}; costs {' and '.join(costs)}."
+    if savings.units_not_ordered >= 1:
+        text += f" {units(float(savings.units_not_ordered))} fewer are bought today."
+    return text
