@@ -1,7 +1,6 @@
 """`restock`: orders for the lots on a shelf, held to simulation and to the exact policy."""
 
 import json
-import re
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -50,7 +49,8 @@ def test_a_full_shelf_needs_no_order():
 def test_stock_lowers_the_order_unless_it_expires_first(lots):
     empty, slow = line()["order"], line(lead_time=1)["order"]
     assert line(lots=lots("6,2025-12-31"))["order"] == empty - 6
-    assert line(lots=lots("6,2025-01-30"))["order"] == empty
+    assert line(lots=lots("6,2025-01-30"))["order"] == empty - 6
+    assert line(lots=lots("6,2025-01-02"))["order"] == empty - 1
     assert line(lots=lots("60,2024-12-31"))["order"] == empty
     assert line(lots=lots("60,2025-01-31"), lead_time=1)["order"] == pytest.approx(slow, abs=1)
     assert line(lots=lots("60,2025-12-31"), lead_time=1)["order"] == 0
@@ -130,9 +130,10 @@ def test_another_sites_lots_are_not_ours(file):
 def test_records_that_end_within_a_period(period):
     records = monthly([[3] * 360], lambda t: date(2024, 1, 1) + timedelta(t))  # to 25 December
     found = sg.restock(records, **TERMS | {"period": period}).to_dict()
-    (start,) = re.findall(r"give --from ([\d-]+)", " ".join(found["notes"]))
-    moved = sg.restock(records, start=start, **TERMS | {"period": period}).to_dict()
-    assert found["now"] < moved["now"] == "2024-12-26"
+    assert found["now"] == "2024-12-26"
+    assert found["drugs"][0]["demand"] == pytest.approx(
+        3 * {"month": 31, "week": 7}[period], rel=0.03
+    )
 
 
 def test_what_is_not_ordered_for_a_doubtful_reason_is_said():
@@ -197,7 +198,7 @@ def test_the_exact_policy_serves_short_lives():
         sg.Poisson(2), **{k: v for k, v in TERMS.items() if k != "period"} | {"shelf_life": 2}
     )
     assert (found["method"], found["order"]) == ("policy", sg.optimal_policy(shelf).order([0]))
-    assert line(records)["method"] == "level"
+    assert line(records, shelf_life=24, lead_time=2)["method"] == "level"
 
 
 def test_durations(file):
@@ -205,12 +206,13 @@ def test_durations(file):
         terms = line(**options)["terms"]
         return terms["shelf_life"], terms["lead_time"]
 
-    assert periods(shelf_life="18m", lead_time="5d") == (18, 1)
-    assert periods(shelf_life="365d", lead_time="31 days") == (12, 1)
+    day = 12 / 365.25
+    assert periods(shelf_life="18m", lead_time="5d") == pytest.approx((18, 5 * day))
+    assert periods(shelf_life="365d", lead_time="31 days") == pytest.approx((365 * day, 31 * day))
     assert periods(shelf_life="2y", lead_time="0d", period="3m") == (8, 0)
-    assert periods(shelf_life="100d", lead_time="2") == (3, 2)
+    assert periods(shelf_life="100d", lead_time="2") == pytest.approx((100 * day, 2))
     sheet = file("drug,Shelf life (years),Lead time (days)\nVeltrazine,1.5,40\n")
-    assert periods(stock=sheet) == (18, 2)
+    assert periods(stock=sheet) == pytest.approx((18, 40 * day))
 
 
 def test_a_drug_without_terms_blocks_no_other(file):
@@ -237,7 +239,7 @@ def test_every_drug_at_every_site():
     ("options", "message"),
     [
         ({"shelf_life": None}, "there is no shelf_life"),
-        ({"shelf_life": "5d"}, "less than a period of 1 month"),
+        ({"shelf_life": "5d", "expiry_margin": "1w"}, "leaves no day of sale"),
         ({"shelf_life": "soon"}, "whole periods, or a duration"),
         ({"shelf_life": 10**6}, "past the limit of 4,000"),
         ({"lead_time": -1}, "lead_time must be a whole number"),

@@ -37,8 +37,9 @@ def run(cli, file, tmp_path, monkeypatch):
 def test_the_stored_settings_open(run):
     (drug,) = run("--settings", STORED / "settings.toml", "--lots", "l.csv")["drugs"]
     assert (drug["pharmacy"], drug["on_shelf"]) == ("North", 7)
-    terms = {"shelf_life": 24, "lead_time": 2, "service": 0.95, "pack_size": 10}
+    terms = {"shelf_life": 24, "service": 0.95, "pack_size": 10}
     assert terms.items() <= drug["terms"].items()
+    assert drug["terms"]["lead_time"] == pytest.approx(40 * 12 / 365.25)
 
 
 def test_saved_settings_give_the_same_run(run, tmp_path):
