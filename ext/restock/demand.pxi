@@ -91,9 +91,13 @@ cdef void fill_masses(Table* table, double variance, Resolution* resolution) noe
     cdef double mean = table.mean
     cdef double dispersion = variance / mean if mean > 0 else 1
     if dispersion < 1 - 1e-6:  # binomial, with a whole number of trials
-        dispersion = fmax(1 - mean / ceil(mean / (1 - dispersion)), 1e-12)
+        dispersion = 1 - mean / ceil(mean / (1 - dispersion))
     else:
         dispersion = fmax(dispersion, 1)
+    if dispersion < 1e-9:  # the demand is certain
+        table.origin, table.step, table.per_step, table.nothing = mean, 1, 1, 0
+        table.cells, table.mass[0], table.whole = 1, 1, True
+        return
     cdef double deviation = sqrt(mean * dispersion)
     cdef double lowest = fmax(floor(mean - 8 * deviation), 0)
     cdef double highest = mean + 8 * deviation + 32 * fmax(dispersion, 1)

@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 import pytest
-from histories import month, monthly
+from histories import MONDAY, month, monthly
 
 import shelfgame as sg
 
@@ -143,3 +143,43 @@ def test_a_service_level_is_about_met():
 def test_a_warm_up_must_leave_something():
     with pytest.raises(sg.InputError, match="leaves none to replay; give --warm-up 6"):
         sg.replay(monthly([[1] * 12]), period="month", shelf_life=6, **COSTS)
+
+
+@pytest.mark.parametrize("terms", [("10d", "3d", "0d"), ("20d", "9d", "4d"), ("5d", "0d", "0d")])
+def test_a_replay_follows_the_records_real_days(terms):
+    life, lead, margin = (int(term[:-1]) for term in terms)
+    sales = np.random.default_rng(0).poisson(np.tile([9, 1, 1, 1, 2, 6, 0], 24))
+    records = monthly([sales], lambda t: MONDAY + timedelta(t))
+    times = dict(zip(("shelf_life", "lead_time", "expiry_margin"), terms, strict=True))
+    replay = sg.replay(records, period="week", **times, **COSTS)
+    orders, lots, short, expired, held = replay.to_frame()["order"], [], [], 0, 0
+    for today, asked in enumerate(sales[7 * 12 :]):
+        if today % 7 == 0:
+            lots.append([today + lead, today + lead + life - margin, orders[today // 7]])
+        for lot in lots:
+            sold = min(lot[2], asked) if lot[0] <= today else 0
+            lot[2], asked = lot[2] - sold, asked - sold
+        short.append(asked)
+        expired += sum(lot[2] for lot in lots if lot[1] == today + 1)
+        lots = [lot for lot in lots if lot[1] > today + 1]
+        held += sum(lot[2] for lot in lots if lot[0] <= today) * (today % 7 == 6)
+    score = replay.to_dict()["restock"]
+    assert (score["short"], score["expired"]) == (sum(short), expired)
+    assert score["held"] == pytest.approx(held / 12)
+    assert score["short_before_first_delivery"] == sum(short[:lead])
+    assert score["left_at_the_end"] == sum(lot[2] for lot in lots)
+
+
+def test_the_start_and_the_end_of_a_replay_stand_apart():
+    replay = sg.replay(monthly([[50] * 20]), period="month", shelf_life=9, lead_time=2, **COSTS)
+    rows = {line[:46].strip(): line[46:].split() for line in str(replay).splitlines()}
+    assert rows["Not counted: short before the first delivery"] == ["100", "100"]
+    assert rows["Units short"] == ["0", "0"]
+    assert int(rows["Not counted: in stock or on order at the end"][0]) >= 100
+
+
+def test_a_replay_takes_the_users_forecast_of_past_periods():
+    own = pl.DataFrame({"drug": "d000", "period": [None, month(14)], "mean": [10, 90]})
+    terms = {"period": "month", "shelf_life": 1, "service": 0.5}
+    replay = sg.replay(monthly([[0] * 16]), forecast=own, **terms)
+    assert replay.to_frame()["order"].to_list() == [10, 10, 90, 10]

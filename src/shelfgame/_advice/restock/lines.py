@@ -150,7 +150,9 @@ def _facts_of(found: Findings) -> list[Facts]:
         "demand": demand.tolist(),
         "chance": figures["chance"].clip(0, 1).tolist(),
         "chance_before": figures["chance_before"].clip(0, 1).tolist(),
-        "share_served": [None if math.isnan(x) else x for x in served.clip(0, 1).tolist()],
+        "share_served": [
+            None if math.isnan(x) else x for x in served.round(12).clip(0, 1).tolist()
+        ],
         "order_expiring": figures["order_expiring"].tolist(),
         "comes_at_once": (terms["delivery"] == 0).tolist(),
         "ends_early": (terms["end"] < terms["next_delivery"]).tolist(),

@@ -12,12 +12,12 @@ from shelfgame._advice.restock.moves.network import (
     lots_sent,
     shipments_of,
 )
-from shelfgame._advice.restock.moves.quotes import Quoter
+from shelfgame._advice.restock.moves.quotes import LEAST_GAIN, Quoter
 from shelfgame._advice.restock.moves.transport import best_moves
 from shelfgame._advice.restock.shelves import Rows, Shelves
 from shelfgame._records.arrays import Floats, Integers, Mask
 
-_ROUNDS = 3  # each adds what the steps of the one before were too coarse for
+_ROUNDS = 4  # each adds what the steps of the one before were too coarse for
 _RESCUE_FAILS = 0.25  # the share of leftover stock for which no taker is found later
 
 
@@ -86,6 +86,7 @@ def _paying(shelves: Shelves, network: Network, moves: Moves) -> tuple[Moves, Sa
     while True:
         shipment = shipments_of(shelves, moves)
         worth = np.minimum(savings.net + savings.fee, np.bincount(shipment, savings.net)[shipment])
+        worth -= LEAST_GAIN * shelves.terms["shortage_cost"][moves.receiver]
         by_worth = np.argsort(worth, kind="stable")
         worst = by_worth[np.unique(moves.receiver[by_worth], return_index=True)[1]]
         dropped = worst[worth[worst] <= 0]

@@ -15,7 +15,7 @@ from shelfgame._advice.restock.shelves import Rows, Shelves, total_cost
 from shelfgame._records.arrays import Floats, Integers, Mask
 
 _FIRST_STEP = 0.25  # standard deviations of a period's demand, but at least a pack
-_LEAST_GAIN = 0.01  # of the shortage cost: what a unit must gain, even if it moves for nothing
+LEAST_GAIN = 0.01  # of the shortage cost: less is within the prices' error, and worth no move
 
 
 class Steps(NamedTuple):
@@ -65,7 +65,7 @@ class Quoter:
 
         best_kind = curves.longest_lasting()
         pending = np.unique(best_kind)
-        steps = Steps(numbers[:0], numbers[:0], units[:0], gain[:0])
+        steps = charged = Steps(numbers[:0], numbers[:0], units[:0], gain[:0])
         while len(pending):
             pack, change = curves.pack[pending], curves.change[pending]
             reach = np.maximum(first_step[pending], units[pending] * GROWTH)
@@ -83,9 +83,9 @@ class Quoter:
                 gain = gain[best_kind]
             numbers[pending] += 1
             unfinished = np.flatnonzero(units < most)
-            pending = unfinished[self._could_trade(steps, unfinished, gain[unfinished])]
-        charged = self._with_fees(_at_their_ends(steps, first_step))
-        return charged.of(self._could_trade(steps, charged.curve, charged.gain))
+            charged = self._with_fees(_at_their_ends(steps, first_step))
+            pending = unfinished[self._could_trade(steps, charged, unfinished, gain[unfinished])]
+        return charged.of(self._could_trade(charged, charged, charged.curve, charged.gain))
 
     def _first_steps(self) -> Floats:
         _, variance = self.shelves.demand.until(np.ones(len(self.shelves)))
@@ -94,12 +94,12 @@ class Quoter:
 
     def _carriage(self) -> Floats:
         """Return what each curve is charged for a unit. The sender pays."""
-        least = _LEAST_GAIN * self.shelves.terms["shortage_cost"]
+        least = LEAST_GAIN * self.shelves.terms["shortage_cost"]
         costs = np.maximum(self.network.unit_cost, least)
         return np.where(self.curves.is_sending, costs[self.curves.shelf], 0)
 
     def _with_fees(self, steps: Steps) -> Steps:
-        """Charge each curve half a fee, spread over its first steps so that the gains still fall.
+        """Charge each curve half a fee, and join its first steps so that the gains still fall.
 
         That is the curve's concave envelope.
         """
@@ -109,15 +109,20 @@ class Quoter:
         fees = np.where(is_first, self.network.fee[self.curves.shelf[steps.curve]] / 2, 0)
         units[rows, steps.number] = steps.units
         gains[rows, steps.number] = steps.units * steps.gain - fees
-        average = gains.cumsum(1) / units.cumsum(1)
-        best = average.argmax(1)[rows]
-        return steps._replace(gain=np.where(steps.number <= best, average[rows, best], steps.gain))
+        reach = units.cumsum(1)
+        average = gains.cumsum(1) / reach
+        joined = average.argmax(1)[rows]  # the last of the steps that become one
+        charged = steps._replace(
+            units=np.where(is_first, reach[rows, joined], steps.units),
+            gain=np.where(is_first, average[rows, joined], steps.gain),
+        )
+        return charged.of(is_first | (steps.number > joined))
 
-    def _could_trade(self, quoted: Steps, curve: Integers, gain: Floats) -> Mask:
+    def _could_trade(self, quoted: Steps, charged: Steps, curve: Integers, gain: Floats) -> Mask:
         """Tell whether a step of each of some curves, with such a gain, could be of use.
 
-        Some step on the other side must make it pay. And the better steps on its own side must
-        not already exceed all that the other side of the market could trade.
+        Some step on the other side must make it pay, as it was quoted. And the steps on its own
+        side that are better, as they are charged, must not exceed all that the other could trade.
         """
         curves = self.curves
         # A book is one side of a kind. The other side of a book, or of a market, is `^ 1`.
@@ -130,7 +135,7 @@ class Quoter:
         hoped = np.where(np.isinf(best), np.inf, best)
         paying = quoted.units * (quoted.gain + hoped[books ^ 1] > 0)
         volume = np.bincount(side[quoted.curve], paying, side.max(initial=0) + 2)
-        better = _units_better(self._with_fees(quoted), books, book[curve], gain)
+        better = _units_better(charged, book[charged.curve], book[curve], gain)
         return np.asarray((gain + best[book[curve] ^ 1] > 0) & (better <= volume[side[curve] ^ 1]))
 
 
