@@ -220,7 +220,7 @@ def test_a_file_name_that_is_not_utf_8_among_several():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs names of any bytes")
 def test_a_file_whose_name_is_not_utf_8_counts(tmp_path):
-    paths = [tmp_path / os.fsdecode(name) for name in (b"caf\xe9.csv", b"other.csv")]
+    paths = [tmp_path / os.fsdecode(name) for name in (b"caf\xe9.csv", b"caf\xe8.csv")]
     for number, path in enumerate(paths, 1):
         path.write_text(month(number).write_csv())
     assert read(paths).counts.tolist() == [[4, 4]]

@@ -142,8 +142,10 @@ def _as_sheet(worksheet: Worksheet, recognise: Recognise) -> Sheet:
     for entries, span in spans:
         entries[span] = [entries[span.start]] * len(entries[span])
     cells = pl.DataFrame(
-        pl.Series(str(n), [text for text, _ in column], pl.String)
-        for n, column in enumerate(columns)
+        [
+            pl.Series(str(n), [text for text, _ in column], pl.String)
+            for n, column in enumerate(columns)
+        ]
     )
     sheet = sheets.assemble(names, cells, at + 2, [_stored(column) for column in columns])
     notes = [*sheet.notes, *contents.notes]

@@ -73,7 +73,7 @@ def load_records(sources: Sequence[object], options: Reading) -> Table:
 def _names(sources: Sequence[object]) -> tuple[list[str], list[str]]:
     """Return each source's name in messages, and its shortest name that tells it from the rest."""
     names = [
-        str(source).encode(errors="replace").decode()
+        str(source).encode(errors="backslashreplace").decode()
         if isinstance(source, str | os.PathLike)
         else f"frame {n}"
         for n, source in enumerate(sources, 1)
