@@ -124,3 +124,45 @@ def chain(report: Report) -> None:
         report.ratio("200,000 series at 1,000 sites / a tenth of them", *times, most=12)
         code = f"import shelfgame; shelfgame.restock({str(whole)!r}, **{terms}).to_frame()"
         report.figure("  peak memory, MB", peak_megabytes(code), most=4000)
+
+
+def write_network(folder: Path, sites: int, drugs: int = 500) -> tuple[Path, Path]:
+    """Write two years of monthly sales of every drug at every site, and today's lots.
+
+    One series in twenty has stopped, and the stock ranges from none to a year's sales.
+    """
+    rng = np.random.default_rng(0)
+    site, drug = np.divmod(np.arange(sites * drugs), drugs)
+    rate = rng.lognormal(1, 1, drugs)[drug] * rng.lognormal(0, 0.7, len(drug))
+    sold = rng.poisson(rate[:, None] * rng.gamma(10, 0.1, (len(rate), 24)))
+    sold[rng.random(len(rate)) < 0.05, 16:] = 0
+    series, month = np.nonzero(sold)
+    labels = pl.DataFrame({"pharmacy": site, "drug": drug}).select(
+        pl.format("S{}", "pharmacy").alias("pharmacy"), pl.format("D{}", "drug").alias("drug")
+    )
+    first = np.datetime64("2024-01")
+    records, lots = folder / f"records{sites}.csv", folder / f"lots{sites}.csv"
+    days = (first + month.astype("m8[M]")).astype("M8[D]")
+    labels[series].with_columns(date=days, quantity=sold[series, month]).write_csv(records)
+    owners = np.arange(len(rate)).repeat(rng.integers(1, 4, len(rate)))
+    ends = (first + (25 + rng.integers(0, 18, len(owners))).astype("m8[M]")).astype("M8[D]")
+    units = rng.poisson(rate[owners] * rng.lognormal(-0.3, 0.8, len(owners)))
+    labels[owners].with_columns(quantity=units, expiry=ends - np.timedelta64(1, "D")).write_csv(
+        lots
+    )
+    return records, lots
+
+
+def moves(report: Report) -> None:
+    terms = COSTS | {"period": "month", "shelf_life": 18, "lead_time": 1, "holding_cost": 0.1}
+    with TemporaryDirectory() as folder:
+        large, small = write_network(Path(folder), 200), write_network(Path(folder), 20)
+
+        def task(records: Path, lots: Path, **more: float):
+            return lambda: sg.restock(records, lots=lots, **terms, **more).to_frame()
+
+        moving, alone, tenth = best_times(
+            task(*large, transfer_cost=0.5), task(*large), task(*small, transfer_cost=0.5), rounds=2
+        )
+        report.ratio("200 sites of 500 drugs: with moves / without", moving, alone, most=3)
+        report.ratio("  ten times the sites", moving, tenth, most=15)

@@ -18,6 +18,7 @@ def main() -> int:
     import bench_policy
     import bench_published
     import bench_records
+    import bench_rule
     import bench_solver
     import bench_sweeps
     from measure import Report
@@ -30,6 +31,9 @@ def main() -> int:
         "sweep": bench_sweeps.sweeps,
         "drugs": bench_records.drugs,
         "restock": bench_records.restocking,
+        "chain": bench_records.chain,
+        "moves": bench_records.moves,
+        "rule": bench_rule.rule,
         "policy": bench_policy.policies,
         "markets": bench_markets.markets,
     }

@@ -62,7 +62,7 @@ cdef struct Resolution:
 # Orders and figures are exact up to standard deviations of about 15 units, and within a few
 # hundredths of a point beyond. Prices need less, and there are many more of them.
 cdef Resolution FINE = Resolution(2048, 256, 16, 1e-15)
-cdef Resolution COARSE = Resolution(256, 64, 3, 1e-6)
+cdef Resolution COARSE = Resolution(256, 64, 3, 1e-5)
 cdef double TINY = 1e-15  # keeps a ratio finite
 
 include "demand.pxi"

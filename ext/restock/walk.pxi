@@ -144,7 +144,7 @@ cdef double next_event(Shelf* shelf, Walk* walk, Question* question) noexcept no
     elif walk.time < question.stop:
         time = fmin(time, question.stop)
     if question.holding and most > 0:  # in ever longer strides
-        time = fmin(time, floor(1.5 * fmax(walk.time, 1) + 0.5) if walk.time >= 1 else 1)
+        time = fmin(time, fmax(floor(2 * walk.time), 1))
     for k in range(shelf.count - 1, -1, -1):
         lot = &walk.lots[k]
         if lot.units > 0 and lot.arrival > -INFINITY:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from threading import Event
+from threading import Event, current_thread, main_thread
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +57,11 @@ class ComingDemand(NamedTuple):
     mean: Floats
     variance: Floats
     stop_chance: Floats
+
+    @property
+    def is_selling(self) -> Mask:
+        """Whether each shelf expects any demand at all."""
+        return self.mean[:, -1] > 0
 
     def of(self, shelves: Integers) -> "ComingDemand":
         """Return the demand of some shelves."""
@@ -172,5 +177,6 @@ def _in_chunks(work: Callable[..., None], count: int, *arrays: object) -> None:
         work(*chunk, *arrays)
 
     edges = [*range(0, count, _CHUNK), count]
-    threads = usable_cpus() if count > 4 * _CHUNK else 1
+    is_worth_threads = count > 4 * _CHUNK and current_thread() is main_thread()
+    threads = usable_cpus() if is_worth_threads else 1
     list(in_order(do, pairwise(edges), threads))

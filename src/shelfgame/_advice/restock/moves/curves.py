@@ -2,7 +2,7 @@
 
 A curve is one shelf's gain from sending ever more of one lot, or from receiving ever more of one
 kind of lot. Lots are of one kind if they are in one market, move in the same packs and time, and
-have about the same life left.
+have the same life left within a factor of two.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,6 @@ from shelfgame._advice.restock.moves.network import Network
 from shelfgame._advice.restock.shelves import LOT, Rows, Shelves
 from shelfgame._records.arrays import Floats, Integers, Mask
 
-GROWTH = 1.5  # of the life left from kind to kind, and of a curve's units from step to step
 _FOR_EVER = 1e6  # periods
 
 
@@ -59,7 +58,7 @@ def curves_of(shelves: Shelves, network: Network, may_send: Mask, may_receive: M
     sent["units"] = sent["units"] // packs * packs
 
     life_left = np.minimum(sent["end"] - travel, _FOR_EVER)
-    age_class = np.floor(np.log(life_left) / np.log(GROWTH) + 1e-9)
+    age_class = np.ceil(np.log2(life_left))
     features = np.array([network.market[owners[lot]], age_class, packs, travel])
     (market, _, pack, arrival), kind = np.unique(features, axis=1, return_inverse=True)
     kind = kind.ravel()

@@ -22,6 +22,13 @@ class Network(NamedTuple):
     fee: Floats
     travel_time: Floats
 
+    def of(self, shelves: Integers) -> "Network":
+        """Return the part for some shelves, with their markets numbered from 0."""
+        market = np.unique(self.market[shelves], return_inverse=True)[1]
+        return Network(
+            market, self.unit_cost[shelves], self.fee[shelves], self.travel_time[shelves]
+        )
+
 
 class Moves(NamedTuple):
     """So many units of each of some lots go to another shelf."""

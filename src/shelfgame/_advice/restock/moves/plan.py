@@ -1,5 +1,6 @@
 """From shelves to moves: quote, solve the transport problem, look again, and check each move."""
 
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,14 @@ from shelfgame._advice.restock.moves.network import (
 )
 from shelfgame._advice.restock.moves.quotes import LEAST_GAIN, Quoter
 from shelfgame._advice.restock.moves.transport import best_moves
-from shelfgame._advice.restock.shelves import Rows, Shelves
-from shelfgame._records.arrays import Floats, Integers, Mask
+from shelfgame._advice.restock.shelves import COSTS, Rows, Shelves
+from shelfgame._core.threads import in_order, usable_cpus
+from shelfgame._records.arrays import Floats, Integers
 
-_ROUNDS = 4  # each adds what the steps of the one before were too coarse for
-_RESCUE_FAILS = 0.25  # the share of leftover stock for which no taker is found later
+_BLOCK = 2000  # shelves that are worked on together
+# A round stops short by up to a third. Another follows while the last one added so much.
+_MOST_ROUNDS, _MUCH = 4, 0.1
+_RESCUE_FAILS = 0.2  # the share of leftover stock for which no taker is found later
 
 
 class Savings(NamedTuple):
@@ -45,46 +49,78 @@ class Savings(NamedTuple):
 
 def plan_moves(shelves: Shelves, network: Network) -> tuple[Moves, Savings]:
     """Return the moves that pay, and their savings."""
-    active = _in_open_markets(shelves, network)
-    prices = _patient_prices(shelves, network, active)
-    selling = shelves.demand.mean[:, -1] > 0
-    moves = Moves.none()
-    for _ in range(_ROUNDS):
-        may_send, may_receive = active & np.isfinite(network.unit_cost), active & selling
+
+    def plan(block: Integers, _stop: Event) -> tuple[Moves, Savings]:
+        own_shelves, own_network = shelves.of(block), network.of(block)
+        moves, savings = _paying(own_shelves, own_network, _chosen(own_shelves, own_network))
+        own_lots = np.flatnonzero(np.isin(shelves.owners, block))
+        return Moves(own_lots[moves.lot], block[moves.receiver], moves.units), savings
+
+    blocks = _blocks(shelves, network)
+    plans = list(in_order(plan, blocks, min(len(blocks), usable_cpus())))
+    moves = Moves(*map(np.concatenate, zip(*(moves for moves, _ in plans), strict=True)))
+    return moves, Savings(*np.hstack([savings for _, savings in plans]))
+
+
+def _blocks(shelves: Shelves, network: Network) -> list[Integers]:
+    """Return the shelves that could trade, in blocks of whole markets."""
+    has_stock = np.isin(np.arange(len(shelves)), shelves.owners)
+    market = np.where(has_stock | shelves.demand.is_selling, network.market, -1)
+    markets, members = np.unique(market, return_counts=True)
+    shared = np.intersect1d(markets[(markets >= 0) & (members > 1)], market[has_stock])
+    traders = np.flatnonzero(np.isin(market, shared))
+    traders = traders[np.argsort(market[traders], kind="stable")]
+    starts = np.searchsorted(market[traders], market[traders[::_BLOCK]])
+    return np.split(traders, np.unique(starts)[1:])
+
+
+def _chosen(shelves: Shelves, network: Network) -> Moves:
+    """Solve the transport problem; and again in a market where that moved much, for the rest."""
+    prices, market = _patient_prices(shelves, network), network.market
+    moves, active = Moves.none(), np.ones(len(shelves), bool)
+    for _ in range(_MOST_ROUNDS):
+        may_send = active & np.isfinite(network.unit_cost)
+        may_receive = active & shelves.demand.is_selling
         may_send[moves.receiver] = False
         may_receive[shelves.owners[moves.lot]] = False
         now = after_moves(shelves, network, moves)
         curves = curves_of(now, network, may_send, may_receive)
-        more = best_moves(curves, Quoter(now, network, prices, curves).steps(), network.market)
+        more = best_moves(curves, Quoter(now, network, prices, curves).steps(), market)
         moves = moves.plus(more)
-        active = np.isin(network.market, network.market[more.receiver])
+        added, moved = (
+            np.bincount(market[x.receiver], x.units, len(market)) for x in (more, moves)
+        )
+        active = (added > _MUCH * moved)[market]
         if not active.any():
             break
-    return _paying(shelves, network, moves)
+    return moves
 
 
-def _in_open_markets(shelves: Shelves, network: Network) -> Mask:
-    """Tell which shelves share a market with another, and with some stock."""
-    markets, members = np.unique(network.market, return_counts=True)
-    shared = markets[(markets >= 0) & (members > 1)]
-    return np.isin(network.market, np.intersect1d(shared, network.market[shelves.owners]))
-
-
-def _patient_prices(shelves: Shelves, network: Network, wanted: Mask) -> Rows:
+def _patient_prices(shelves: Shelves, network: Network) -> Rows:
     """Let a move wait: what is left of a lot that lasts can still be sent on another day."""
     outdate_cost = shelves.terms["outdate_cost"]
     carriage = np.minimum(network.unit_cost, outdate_cost)
     rescue = carriage + _RESCUE_FAILS * (outdate_cost - carriage)
-    return shelves.prices(wanted, 1 + network.travel_time, rescue)
+    return shelves.prices(np.ones(len(shelves), bool), 1 + network.travel_time, rescue)
 
 
 def _paying(shelves: Shelves, network: Network, moves: Moves) -> tuple[Moves, Savings]:
     """Drop what does not pay. A receiver's moves stand in for each other, so one goes at a time."""
-    involved = np.isin(np.arange(len(shelves)), [shelves.owners[moves.lot], moves.receiver])
+    ends = np.array([shelves.owners[moves.lot], moves.receiver])
+    involved = np.isin(np.arange(len(shelves)), ends)
     prices = shelves.prices(involved, np.zeros(len(shelves)), shelves.terms["outdate_cost"])
-    savings = _savings_of(shelves, network, moves, prices)
+    saved = _saved_by(shelves, network, prices, moves, np.arange(len(moves.lot)))
     while True:
-        shipment = shipments_of(shelves, moves)
+        senders, shipment = ends[0], shipments_of(shelves, moves)
+        share = moves.units / np.bincount(shipment, moves.units)[shipment]
+        savings = Savings(
+            shortage=saved["shortage"],
+            expiry=saved["expiry"],
+            keeping=saved["holding"] + saved["later_sales"],
+            carriage=moves.units * network.unit_cost[senders],
+            fee=share * network.fee[senders],
+            units_not_ordered=saved["order"],
+        )
         worth = np.minimum(savings.net + savings.fee, np.bincount(shipment, savings.net)[shipment])
         worth -= LEAST_GAIN * shelves.terms["shortage_cost"][moves.receiver]
         by_worth = np.argsort(worth, kind="stable")
@@ -92,34 +128,24 @@ def _paying(shelves: Shelves, network: Network, moves: Moves) -> tuple[Moves, Sa
         dropped = worst[worth[worst] <= 0]
         if not len(dropped):
             return moves, savings
-        changed = network.market[moves.receiver[dropped]]
-        kept = np.delete(np.arange(len(worth)), dropped)
-        moves, table = moves.of(kept), np.array(savings)[:, kept]
-        again = np.flatnonzero(np.isin(network.market[moves.receiver], changed))
-        table[:, again] = _savings_of(shelves, network, moves.of(again), prices)
-        savings = Savings(*table)
+        changed, kept = ends[:, dropped], np.delete(np.arange(len(worth)), dropped)
+        moves, ends, saved = moves.of(kept), ends[:, kept], saved[kept]
+        again = np.flatnonzero(np.isin(ends, changed).any(0))
+        saved[again] = _saved_by(shelves, network, prices, moves, again)
 
 
-def _savings_of(shelves: Shelves, network: Network, moves: Moves, prices: Rows) -> Savings:
-    """Price each move by taking it back."""
-    moved, senders = after_moves(shelves, network, moves), shelves.owners[moves.lot]
-    returned, removed = lots_sent(shelves, network, moves), lots_sent(shelves, network, moves)
-    returned["arrival"], removed["units"] = 0, -moves.units
-    both: Integers = np.concatenate([senders, moves.receiver])
+def _saved_by(
+    shelves: Shelves, network: Network, prices: Rows, moves: Moves, some: Integers
+) -> Rows:
+    """Return by how much each part of the costs would rise if one of the moves were taken back."""
+    moved, asked = after_moves(shelves, network, moves), moves.of(some)
+    returned, removed = lots_sent(shelves, network, asked), lots_sent(shelves, network, asked)
+    returned["arrival"], removed["units"] = 0, -asked.units
+    both = np.concatenate([shelves.owners[asked.lot], asked.receiver])
     distinct, place = np.unique(both, return_inverse=True)
     made = moved.costs(prices, distinct)[place]
     undone = moved.costs(prices, both, np.concatenate([returned, removed]))
-
-    def saved(part: str) -> Floats:
-        return np.asarray((undone[part] - made[part]).reshape(2, -1).sum(0))
-
-    shipment = shipments_of(shelves, moves)
-    share = moves.units / np.bincount(shipment, moves.units)[shipment]
-    return Savings(
-        shortage=saved("shortage"),
-        expiry=saved("expiry"),
-        keeping=saved("holding") + saved("later_sales"),
-        carriage=moves.units * network.unit_cost[senders],
-        fee=share * network.fee[senders],
-        units_not_ordered=saved("order"),
-    )
+    saved = np.zeros(len(some), COSTS)
+    for part in COSTS.names or ():
+        saved[part] = (undone[part] - made[part]).reshape(2, -1).sum(0)
+    return saved

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shelfgame._advice.restock.moves.curves import GROWTH, Curves
+from shelfgame._advice.restock.moves.curves import Curves
 from shelfgame._advice.restock.moves.network import Network
 from shelfgame._advice.restock.shelves import Rows, Shelves, total_cost
 from shelfgame._records.arrays import Floats, Integers, Mask
 
+_GROWTH = 1.5
 _FIRST_STEP = 0.25  # standard deviations of a period's demand, but at least a pack
 LEAST_GAIN = 0.01  # of the shortage cost: less is within the prices' error, and worth no move
 
@@ -61,31 +62,37 @@ class Quoter:
         # Where each curve stands: its steps so far, their units, the cost there, the last gain.
         numbers, units = np.zeros(count, np.int64), np.zeros(count)
         cost, gain = total_cost(self.shelves.costs(self.prices, shelves))[place], np.zeros(count)
-        first_step, carriage, most = self._first_steps(), self._carriage(), curves.most
+        first_step, carriage = self._first_steps(), self._carriage()
 
-        best_kind = curves.longest_lasting()
-        pending = np.unique(best_kind)
+        longest = curves.longest_lasting()
+        pending, lengths = np.unique(longest), self._next_lengths(units, first_step)
         steps = charged = Steps(numbers[:0], numbers[:0], units[:0], gain[:0])
         while len(pending):
-            pack, change = curves.pack[pending], curves.change[pending]
-            reach = np.maximum(first_step[pending], units[pending] * GROWTH)
-            # The last step is a short one too, so that a curve's end has its own price.
-            nearly_all = most[pending] - first_step[pending]
-            reach = np.where(units[pending] < nearly_all, np.minimum(reach, nearly_all), reach)
-            reach = np.minimum(np.ceil(reach / pack) * pack, most[pending])
-            change["units"] = np.copysign(reach, change["units"])
+            length, change = lengths[pending], curves.change[pending]
+            change["units"] = np.copysign(units[pending] + length, change["units"])
             then = total_cost(self.shelves.costs(self.prices, curves.shelf[pending], change))
-            length = reach - units[pending]
             gain[pending] = (cost[pending] - then) / length - carriage[pending]
-            steps = steps.plus(Steps(pending, numbers[pending], length, gain[pending]))
-            cost[pending], units[pending] = then, reach
             if not numbers.any():  # no kind is worth more than the one that keeps longest
-                gain = gain[best_kind]
-            numbers[pending] += 1
-            unfinished = np.flatnonzero(units < most)
+                gain = gain[longest]
+            steps = steps.plus(Steps(pending, numbers[pending], length, gain[pending]))
             charged = self._with_fees(_at_their_ends(steps, first_step))
-            pending = unfinished[self._could_trade(steps, charged, unfinished, gain[unfinished])]
-        return charged.of(self._could_trade(charged, charged, charged.curve, charged.gain))
+            cost[pending] = then
+            units[pending] += length
+            numbers[pending] += 1
+
+            # At best, a curve's next step gains as much as its last.
+            lengths = self._next_lengths(units, first_step)
+            hoped = Steps(np.arange(count), numbers, lengths, gain).of(lengths > 0)
+            pending = hoped.curve[self._could_trade(hoped, charged, hoped)]
+        return charged.of(self._could_trade(charged, charged))
+
+    def _next_lengths(self, units: Floats, first_step: Floats) -> Floats:
+        """Return the units of each curve's next step; 0 at its end."""
+        pack, most = self.curves.pack, self.curves.most
+        reach = np.maximum(first_step, np.ceil(units * _GROWTH / pack) * pack)
+        # The last step is a short one too, so that a curve's end has its own price.
+        nearly_all = most - first_step
+        return np.asarray(np.minimum(reach, np.where(units < nearly_all, nearly_all, most)) - units)
 
     def _first_steps(self) -> Floats:
         _, variance = self.shelves.demand.until(np.ones(len(self.shelves)))
@@ -118,25 +125,28 @@ class Quoter:
         )
         return charged.of(is_first | (steps.number > joined))
 
-    def _could_trade(self, quoted: Steps, charged: Steps, curve: Integers, gain: Floats) -> Mask:
-        """Tell whether a step of each of some curves, with such a gain, could be of use.
+    def _could_trade(self, asked: Steps, *offered: Steps) -> Mask:
+        """Tell whether each step that is asked about could be traded among the offered ones.
 
-        Some step on the other side must make it pay, as it was quoted. And the steps on its own
-        side that are better, as they are charged, must not exceed all that the other could trade.
+        It cannot, if the better steps on its side of its kind already exceed all that the other
+        side would trade at its price. A receiver may be wanted for any kind, should others take
+        the better receivers' place.
         """
-        curves = self.curves
-        # A book is one side of a kind. The other side of a book, or of a market, is `^ 1`.
+        curves, market = self.curves, self.network.market[self.curves.shelf]
+        curve, _, units, gain = map(np.concatenate, zip(*offered, strict=True))
+        # A book is one side of one kind, and `book ^ 1` is the other side.
         book = 2 * curves.kind + curves.is_sending
-        side = 2 * self.network.market[curves.shelf] + curves.is_sending
-        books = book[quoted.curve]
-        best = np.full(book.max(initial=0) + 2, -np.inf)
-        np.maximum.at(best, books, quoted.gain)
-        # A book that is still to be quoted may hold anything.
-        hoped = np.where(np.isinf(best), np.inf, best)
-        paying = quoted.units * (quoted.gain + hoped[books ^ 1] > 0)
-        volume = np.bincount(side[quoted.curve], paying, side.max(initial=0) + 2)
-        better = _units_better(charged, book[charged.curve], book[curve], gain)
-        return np.asarray((gain + best[book[curve] ^ 1] > 0) & (better <= volume[side[curve] ^ 1]))
+        books = _Ladder(book[curve], gain, units)
+        better = books.units_above(book[asked.curve], asked.gain)
+        takers = books.units_above(book[asked.curve] ^ 1, -asked.gain)
+
+        sent, receiving = curves.is_sending[curve], ~curves.is_sending[asked.curve]
+        senders = _Ladder(market[curve[sent]], gain[sent], units[sent])
+        rivals = takers.copy()
+        rivals[receiving] = senders.units_above(
+            market[asked.curve[receiving]], -asked.gain[receiving]
+        )
+        return np.asarray((takers > 0) & (better <= rivals))
 
 
 def _at_their_ends(steps: Steps, first_step: Floats) -> Steps:
@@ -148,12 +158,21 @@ def _at_their_ends(steps: Steps, first_step: Floats) -> Steps:
     return steps._replace(gain=np.where(is_long, np.minimum(at_end, steps.gain), steps.gain))
 
 
-def _units_better(steps: Steps, books: Integers, book: Integers, gain: Floats) -> Floats:
-    """Return, for each `book` and `gain`, the units of the steps in that book that gain more."""
-    every_book = np.append(book, books)
-    order = np.lexsort((-np.append(gain, steps.gain), every_book))
-    ahead = np.append(0, np.append(np.zeros(len(book)), steps.units)[order].cumsum())
-    opening = ahead[np.searchsorted(every_book[order], every_book[order])]
-    better = np.empty(len(order))
-    better[order] = ahead[:-1] - opening
-    return better[: len(book)]
+class _Ladder:
+    """Steps in groups, each group by falling gain."""
+
+    def __init__(self, groups: Integers, gains: Floats, units: Floats) -> None:
+        self._scale = float(abs(gains).mean()) if gains.any() else 1.0
+        keys = self._keys(groups, gains)
+        order = np.argsort(keys)
+        self._rungs, self._ahead = keys[order], np.append(0, units[order].cumsum())
+        self._starts = np.append(0, np.bincount(groups, units).cumsum())
+
+    def _keys(self, groups: Integers, gains: Floats) -> Floats:
+        """Return one number by which to sort, since that is several times as fast as two."""
+        return np.asarray(groups + 0.5 - gains / (abs(gains) + self._scale) / 4)
+
+    def units_above(self, groups: Integers, gains: Floats) -> Floats:
+        """Return, for each group and gain, the units in that group that gain more."""
+        ahead = self._ahead[np.searchsorted(self._rungs, self._keys(groups, gains))]
+        return np.asarray(ahead - self._starts.take(groups, mode="clip"))

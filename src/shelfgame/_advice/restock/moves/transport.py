@@ -22,12 +22,16 @@ _STEPS_TOGETHER = 1000  # small markets share a program, to save the solver's st
 def best_moves(curves: Curves, steps: Steps, market: Integers) -> Moves:
     """Return the moves with the greatest gain. `market` is each shelf's."""
     markets = market[curves.shelf[steps.curve]]
+    # Each market counts its gains in its largest, so that the solver's tolerances suit all.
+    largest = np.full(markets.max(initial=0) + 1, 1e-300)
+    np.maximum.at(largest, markets, abs(steps.gain))
+    scaled = steps._replace(gain=steps.gain / largest[markets])
     order = np.argsort(markets, kind="stable")
     starts = np.searchsorted(markets[order], markets[order][::_STEPS_TOGETHER])
     taken = np.zeros(len(order))
     for start, stop in pairwise([*np.unique(starts), len(order)]):
         some = order[start:stop]
-        taken[some] = _solve(curves, steps.of(some))
+        taken[some] = _solve(curves, scaled.of(some))
     traded = np.bincount(steps.curve, taken, len(curves.shelf)).astype(float)
     return _paired(curves, _one_way(curves, traded))
 
@@ -45,7 +49,7 @@ def _solve(curves: Curves, steps: Steps) -> Floats:
     np.maximum.at(room, shared, steps.units)
 
     solution = milp(  # with no integer variables: a flow problem's best corner is whole anyway
-        -steps.gain / (abs(steps.gain).max() or 1),
+        -steps.gain,
         constraints=[LinearConstraint(balance, 0, 0), LinearConstraint(sharing, 0, room)],
         bounds=Bounds(0, steps.units),
         options={"presolve": False},
