@@ -35,6 +35,8 @@ def main() -> int:
         "moves": bench_records.moves,
         "rule": bench_rule.rule,
         "policy": bench_policy.policies,
+        "shelves": bench_policy.shelves,
+        "repeated": bench_repeated.repeated,
         "markets": bench_markets.markets,
     }
     if set(sys.argv[1:]) - set(parts):

@@ -131,6 +131,8 @@ class View:
             remarks.append(f"{text}.")
         if more := len(self.at_risk[_MOST_REMARKS:]):
             remarks.append(f"At risk too: {counted(more, 'more lot')}.")
+        if self.transfers is not None and any(lot.state == "on_shelf" for _, lot in self.at_risk):
+            remarks.append("No further move of these would pay today; a later one may.")
         return remarks
 
 

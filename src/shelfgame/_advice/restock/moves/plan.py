@@ -22,7 +22,7 @@ from shelfgame._records.arrays import Floats, Integers
 _BLOCK = 2000  # shelves that are worked on together
 # A round stops short by up to a third. Another follows while the last one added so much.
 _MOST_ROUNDS, _MUCH = 4, 0.1
-_RESCUE_FAILS = 0.2  # the share of leftover stock for which no taker is found later
+_RESCUE_FAILS = 0.25  # the share of leftover stock for which no taker is found later
 
 
 class Savings(NamedTuple):
