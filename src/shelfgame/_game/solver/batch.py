@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -24,7 +24,7 @@ from shelfgame._kernel import deep, plain
 if TYPE_CHECKING:
     import polars as pl
 
-CHUNK = 16_384
+CHUNK = 32_768
 _FIGURES = ("order", "cost", "shortages", "outdates")
 RESULT_COLUMNS = ("game", "equilibria", *(f"{name}_{n}" for name in _FIGURES for n in (1, 2)))
 
@@ -136,7 +136,7 @@ def solve_many(
     threads = max(min(threads, len(spans)), 1)
 
     def check(start: int, _stop: Event) -> None:
-        part = {k: v if len(v) == 1 else v[start : start + 4 * CHUNK] for k, v in arrays.items()}
+        part = {k: v if len(v) == 1 else v[start : start + CHUNK] for k, v in arrays.items()}
         for (game, *pharmacy), name, error in rules.faults(part):
             where = []
             if games > 1:
@@ -145,20 +145,28 @@ def solve_many(
                 where.append(f"pharmacy index {pharmacy[0]}")
             raise located(", ".join(where), error) if where else error
 
-    list(in_order(check, range(0, games, 4 * CHUNK), threads))
+    list(in_order(check, range(0, games, CHUNK), threads))
     columns = rules.as_columns(arrays, games)
+    found = _Output(_likely_rows(games))
+
+    def solve(span: tuple[int, int], stop: Event) -> Rows:
+        # One thread solves the spans in turn, so it knows where the rows of each will go.
+        return solve_span(columns, *span, stop, found.room() if threads == 1 else None)
+
     try:
-        parts = in_order(lambda span, stop: solve_span(columns, *span, stop), spans, threads)
-        rows = _collect(parts, games)
+        for part in in_order(solve, spans, threads):
+            found.append(part)
     except Unsolved as refusal:
         raise located(f"game {refusal.game}", refusal.error) from None
-    return BatchSolution(*map(read_only, rows))
+    return BatchSolution(*map(read_only, found.rows()))
 
 
-def solve_span(columns: Columns, start: int, stop: int, cancel: Event) -> Rows:
-    """Solve the games from `start` up to `stop` on this thread."""
+def solve_span(
+    columns: Columns, start: int, stop: int, cancel: Event, room: Rows | None = None
+) -> Rows:
+    """Solve the games from `start` up to `stop` on this thread, into `room` if they fit."""
     batch = plain.Batch(columns.for_kernel(slice(start, stop)), cancel)
-    rows = _run(batch, range(start, stop), cancel)
+    rows = _run(batch, range(start, stop), cancel, room)
     rows[0][:] += start
     if batch.skipped and not cancel.is_set():
         skipped = start + np.flatnonzero(np.bincount(rows[0] - start, minlength=stop - start) == 0)
@@ -172,20 +180,25 @@ def solve_span(columns: Columns, start: int, stop: int, cancel: Event) -> Rows:
     return rows
 
 
-def _run(batch: plain.Batch, games: range | NDArray[np.intp], cancel: Event) -> Rows:
+def _run(
+    batch: plain.Batch, games: range | NDArray[np.intp], cancel: Event, room: Rows | None = None
+) -> Rows:
     """Run a batch to its end. Its rows number the games from 0, and a refusal as `games` does."""
     parts, done = [], 0
-    room = min(_likely_rows(len(games)), MOST_EQUILIBRIA)
-    while done < len(games) and not cancel.is_set():
-        out = _empty_rows(room)
-        done, count, problem = batch.run(done, len(games), out)
+    if room is None or len(room[0]) < len(games):
+        room = _empty_rows(_likely_rows(len(games)))
+    while True:
+        # With no more room than one game may fill, a game with too many equilibria shows itself.
+        room = tuple(array[:MOST_EQUILIBRIA] for array in room)
+        done, count, problem = batch.run(done, len(games), room)
         if problem == "large":
             raise Unsolved(int(games[done]), LimitError(TOO_LARGE))
-        if problem == "full" and count == 0 and room == MOST_EQUILIBRIA:
+        if problem == "full" and count == 0 and len(room[0]) == MOST_EQUILIBRIA:
             raise Unsolved(int(games[done]), TooManyEquilibria())
-        parts.append(tuple(array[:count] for array in out))
-        room = MOST_EQUILIBRIA
-    return _join(parts)
+        parts.append(tuple(array[:count] for array in room))
+        if problem is None or cancel.is_set():
+            return _join(parts)
+        room = _empty_rows(MOST_EQUILIBRIA)
 
 
 def _empty_rows(count: int) -> Rows:
@@ -198,17 +211,28 @@ def _likely_rows(games: int) -> int:
 
 
 def _join(parts: Sequence[Rows]) -> Rows:
-    return parts[0] if len(parts) == 1 else _collect(parts, sum(len(part[0]) for part in parts))
+    if len(parts) == 1:
+        return parts[0]
+    return tuple(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
 
 
-def _collect(parts: Iterable[Rows], games: int) -> Rows:
-    """Copy each part as it comes, so that the next can use its memory."""
-    whole, filled = _empty_rows(_likely_rows(games)), 0
-    for part in parts:
-        end = filled + len(part[0])
-        if end > len(whole[0]):
-            whole = tuple(np.resize(array, (2 * end, *array.shape[1:])) for array in whole)
-        for target, source in zip(whole, part, strict=True):
-            target[filled:end] = source
-        filled = end
-    return tuple(array[:filled] for array in whole)
+class _Output:
+    """Rows so far. Each part is copied as it comes, so that the next can use its memory."""
+
+    def __init__(self, likely_rows: int) -> None:
+        self._arrays, self._filled = _empty_rows(likely_rows), 0
+
+    def room(self) -> Rows:
+        """Return the rows that are still empty. A part that is written there needs no copying."""
+        return tuple(array[self._filled :] for array in self._arrays)
+
+    def append(self, part: Rows) -> None:
+        end = self._filled + len(part[0])
+        if end > len(self._arrays[0]):
+            self._arrays = tuple(np.resize(a, (2 * end, *a.shape[1:])) for a in self._arrays)
+        for target, source in zip(self._arrays, part, strict=True):
+            target[self._filled : end] = source
+        self._filled = end
+
+    def rows(self) -> Rows:
+        return tuple(array[: self._filled] for array in self._arrays)
