@@ -20,7 +20,7 @@ from shelfgame._game.solver.batch import BatchSolution, Unsolved, as_frame, solv
 
 Arrays = Mapping[str, NDArray[Any]]
 
-_CHUNK = 32_768
+_CHUNK = 65_536
 
 # Every column or axis name, with the parameter that it sets and the pharmacies it sets it for.
 PARAMETERS: dict[str, tuple[str, tuple[int, ...]]] = {
