@@ -1,34 +1,40 @@
-"""Checking and storing a model's fields, which in Python takes longer than solving a game.
+"""Making models and results, which in Python takes longer than solving a game.
 
-The stub file documents the classes.
+A model's `__init__` says what is allowed. Calls whose arguments are all of a usual form need
+none of its checks, so their fields are stored here. The stub file documents the classes.
 """
 
 cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.object cimport Py_TYPE, PyObject, PyTypeObject
 
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from types import MemberDescriptorType
 
 cdef extern from "Python.h":
-    ctypedef object (*vectorcallfunc)(object, PyObject* const*, size_t, PyObject*)
-    object PyObject_Vectorcall(object function, PyObject* const* given, size_t n, PyObject* names)
     object PyType_GenericAlloc(PyTypeObject* model, Py_ssize_t items)
+    # A vector call has its arguments in an array, and the names of the last ones in a tuple.
+    ctypedef object (*vectorcallfunc)(object, PyObject* const*, size_t, PyObject*)
     ctypedef struct CallableType "PyTypeObject":
         vectorcallfunc tp_vectorcall
+    object PyObject_Vectorcall(object function, PyObject* const* given, size_t n, PyObject* names)
+    Py_ssize_t PyVectorcall_NARGS(size_t n)
 
 
-cdef class Bounded:
+cdef class Usual:
+    cdef accept(self, value):
+        """Return the value as it is stored, or None if it is not of the usual form."""
+        return None
+
+
+cdef class Bounded(Usual):
     cdef readonly double least, most
     cdef readonly bint whole
 
     def __init__(self, double least, double most, bint whole):
         self.least, self.most, self.whole = least, most, whole
 
-    def check(self, name, value):
-        return self.checked(name, value)
-
-    cdef checked(self, name, value):
+    cdef accept(self, value):
         cdef double number
         cdef int overflow = 0
         if type(value) is int:
@@ -39,42 +45,79 @@ cdef class Bounded:
             number = value
             if self.least <= number <= self.most:
                 return value if number else 0.0  # and not -0.0
-        return self.convert(name, value)
+        return None
+
+    def check(self, name, value):
+        number = self.accept(value)
+        return self.convert(name, value) if number is None else number
 
 
-cdef object construct(model, PyObject* const* given, size_t n, PyObject* names):
-    """Do what calling a class does, without first packing its arguments in a tuple and a dict."""
-    instance = PyType_GenericAlloc(<PyTypeObject*>model, 0)
-    PyObject_Vectorcall(instance.__init__, given, n, names)
-    return instance
+@cython.final
+cdef class Word(Usual):
+    cdef tuple known
+
+    def __init__(self, known):
+        self.known = tuple(known)
+
+    cdef accept(self, value):
+        return value if type(value) is str and value in self.known else None
+
+
+@cython.final
+cdef class Pair(Usual):
+    cdef tuple types
+    cdef dict attributes
+
+    def __init__(self, *types, **attributes):
+        self.types, self.attributes = types, attributes
+
+    cdef accept(self, value):
+        if type(value) is not tuple and type(value) is not list:
+            return None
+        cdef tuple entries = tuple(value)
+        if len(entries) != 2:
+            return None
+        for entry in entries:
+            if type(entry) not in self.types:
+                return None
+            for name, form in self.attributes.items():
+                if (<Usual?>form).accept(getattr(entry, name)) is None:
+                    return None
+        return entries
+
+
+@cython.final
+@cython.internal
+cdef class Field:
+    cdef object name, slot, default
+    cdef Usual form
+    cdef bint keyword_only, required
+
+    def __init__(self, model, field, Usual form):
+        self.name, self.slot, self.form = field.name, getattr(model, field.name), form
+        self.default, self.required = field.default, field.default is MISSING
+        self.keyword_only = field.kw_only
+        if not isinstance(self.slot, MemberDescriptorType):
+            raise TypeError(f"{model.__name__} must keep its fields in slots")
+
+    cdef inline int store(self, instance, value) except -1:
+        return Py_TYPE(self.slot).tp_descr_set(self.slot, instance, value)
+
+
+cdef dict SLOTS_OF = {}  # each model that has usual forms
 
 
 @cython.final
 cdef class Slots:
     cdef type model
-    cdef list names, slots, ranges
+    cdef list fields
 
-    def __init__(self, model, **ranges):
+    def __init__(self, model, **usual):
         self.model = model
-        self.names = [field.name for field in fields(model)]
-        self.slots = [getattr(model, name) for name in self.names]
-        self.ranges = [<Bounded?>ranges[name] if name in ranges else None for name in self.names]
-        for slot in self.slots:
-            if not isinstance(slot, MemberDescriptorType):
-                raise TypeError(f"{model.__name__} must keep its fields in slots")
-        (<CallableType*>model).tp_vectorcall = construct  # which subclasses do not inherit
-
-    cdef int store(self, instance, tuple values) except -1:
-        cdef Py_ssize_t k
-        if len(values) != len(self.slots):
-            raise TypeError(f"{self.model.__name__} has {len(self.slots)} fields")
-        for k in range(len(values)):
-            slot, value = self.slots[k], values[k]
-            if self.ranges[k] is not None:
-                value = (<Bounded>self.ranges[k]).checked(self.names[k], value)
-            if Py_TYPE(slot).tp_descr_set(slot, instance, value) < 0:
-                return -1
-        return 0
+        self.fields = [Field(model, each, usual.get(each.name, Usual())) for each in fields(model)]
+        if usual:
+            SLOTS_OF[model] = self
+            (<CallableType*>model).tp_vectorcall = construct  # which subclasses do not inherit
 
     def fill(self, instance, /, *values):
         self.store(instance, values)
@@ -83,3 +126,53 @@ cdef class Slots:
         instance = PyType_GenericAlloc(<PyTypeObject*>self.model, 0)
         self.store(instance, values)
         return instance
+
+    cdef int store(self, instance, tuple values) except -1:
+        cdef Py_ssize_t k
+        if len(values) != len(self.fields):
+            raise TypeError(f"{self.model.__name__} has {len(self.fields)} fields")
+        for k in range(len(values)):
+            (<Field>self.fields[k]).store(instance, values[k])
+        return 0
+
+    cdef bint store_usual(
+        self, instance, PyObject* const* given, Py_ssize_t unnamed, tuple names
+    ) except -1:
+        """Store a call's arguments, and tell whether they were all there and all usual."""
+        cdef Field field
+        cdef Py_ssize_t k, place, used = 0
+        for k in range(len(self.fields)):
+            field = <Field>self.fields[k]
+            if k < unnamed and not field.keyword_only:
+                place = k
+            else:
+                place = find(field.name, names, unnamed)
+            if place >= 0:
+                value, used = field.form.accept(<object>given[place]), used + 1
+                if value is None:
+                    return False
+            elif field.required:
+                return False
+            else:
+                value = field.default
+            field.store(instance, value)
+        return used == unnamed + len(names)
+
+
+cdef inline Py_ssize_t find(name, tuple names, Py_ssize_t unnamed) noexcept:
+    """Return the place of a named argument, or -1. Names written in a call are interned."""
+    cdef Py_ssize_t k
+    for k in range(len(names)):
+        if names[k] is name:
+            return unnamed + k
+    return -1
+
+
+cdef object construct(model, PyObject* const* given, size_t n, PyObject* names):
+    """Do what calling a model does."""
+    cdef Slots slots = SLOTS_OF[model]
+    cdef tuple named = () if names == NULL else <tuple>names
+    instance = PyType_GenericAlloc(<PyTypeObject*>model, 0)
+    if not slots.store_usual(instance, given, PyVectorcall_NARGS(n), named):
+        PyObject_Vectorcall(instance.__init__, given, n, names)
+    return instance

@@ -1,9 +1,13 @@
 """The model's classes: what they accept, and how they refuse."""
 
 import copy
+import itertools
 import json
+import math
 import pickle
+import random
 from dataclasses import FrozenInstanceError
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -172,3 +176,54 @@ def test_a_frame_of_real_orders_has_their_stretch():
     frame = sg.solve(sg.Game([idle, busy], substitution=0)).to_frame()
     assert frame["least_order", "greatest_order"].rows() == [(0, 3), pytest.approx((3, 3))]
     assert frame["order"][1] == pytest.approx(3)
+
+
+def outcome_of(call):
+    try:
+        return repr(call())
+    except (TypeError, sg.InputError) as error:
+        return f"{type(error)}: {error}"
+
+
+def test_the_usual_arguments_give_what_init_gives():
+    """Usual calls skip `__init__`, so both must take, store and refuse the same."""
+    numbers = [0, 1, 7, 0.5, 2.0, -0.0, -1, True, None, "1", 1e13, 10**30, math.inf, math.nan]
+    one, even = sg.Poisson(1), sg.Uniform(0, 1)
+    demands = [(one, one), [one, sg.Table([1])], (one,), (one,) * 3, (even, even), (one, even), 3]
+    shops = [sg.Pharmacy(each, shortage_cost=1, outdate_cost=1) for each in demands[:5]]
+    choices = {
+        sg.Poisson: {"mean": numbers},
+        sg.Pharmacy: {
+            "demand": demands,
+            "shortage_cost": [1, *numbers],
+            "outdate_cost": [1, *numbers],
+            **dict.fromkeys(["old_stock", "pack_size", "max_order", "unknown"], numbers),
+            "name": ["A", 3],
+        },
+        sg.Game: {
+            "pharmacies": [*map(list, itertools.product(shops, repeat=2)), shops[:1], [one, one]],
+            "substitution": numbers,
+            "overflow": ["binomial", "fifo", None],
+            "shortage": ["fifo", "binomial"],
+        },
+    }
+    rng, made = random.Random(0), 0
+
+    def by_init(model, unnamed, named):
+        instance = object.__new__(model)
+        instance.__init__(*unnamed, **named)
+        return instance
+
+    for model, options in list(choices.items()) * 4000:
+        named = {
+            name: rng.choice(values[:2] if rng.random() < 0.6 else values)
+            for k, (name, values) in enumerate(options.items())
+            if rng.random() < (0.9 if k < 3 else 0.25)
+        }
+        unnamed = [named.pop(name) for name in list(named)[: rng.choice([0, 1, 1, 1, 2])]]
+        if unnamed and rng.random() < 0.05:  # the first argument twice
+            named[next(iter(options))] = unnamed[0]
+        expected = outcome_of(partial(by_init, model, unnamed, named))
+        assert outcome_of(partial(model, *unnamed, **named)) == expected
+        made += expected.startswith(model.__name__)
+    assert made > 3000

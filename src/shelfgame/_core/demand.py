@@ -31,7 +31,7 @@ class Poisson:
     mean: float
 
     def __init__(self, mean: float) -> None:
-        _POISSON.fill(self, mean)
+        _POISSON.fill(self, limits.MEAN.check("mean", mean))
 
     def _for_kernel(self) -> KernelDemand:
         return self.mean, self.mean

@@ -8,11 +8,11 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
 from shelfgame._core import limits
-from shelfgame._core.demand import FAMILIES, Demand, Uniform, as_demand
+from shelfgame._core.demand import Demand, NegativeBinomial, Poisson, Table, Uniform, as_demand
 from shelfgame._core.errors import InputError, LimitError, counted, located, shown
 from shelfgame._core.limits import Overflow, Shortage
 from shelfgame._core.stored import arguments_for, as_dict, demand_from_dict
-from shelfgame._kernel.fields import Slots
+from shelfgame._kernel.fields import Pair, Slots, Word
 
 Matrix = tuple[tuple[float, ...], ...]
 # Each of these stays the kind that it was given as, which only the caller knows.
@@ -20,7 +20,6 @@ NumberOrList: TypeAlias = Any
 NumberOrMatrix: TypeAlias = Any
 
 _ROW_TOLERANCE = 1e-9
-_DISCRETE = set(FAMILIES.values()) - {Uniform}
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -61,11 +60,15 @@ class Pharmacy:
         demand = _check_demand(demand)
         continuous = isinstance(demand[0], Uniform)
         units = limits.AMOUNT if continuous else limits.UNITS
-        old_stock = _check_stock(old_stock, units, len(demand))
-        if max_order is not None:
-            max_order = units.check("max_order", max_order)
         _PHARMACY.fill(
-            self, demand, old_stock, shortage_cost, outdate_cost, pack_size, max_order, name
+            self,
+            demand,
+            _check_stock(old_stock, units, len(demand)),
+            limits.NON_NEGATIVE.check("shortage_cost", shortage_cost),
+            limits.NON_NEGATIVE.check("outdate_cost", outdate_cost),
+            limits.PACK.check("pack_size", pack_size),
+            None if max_order is None else units.check("max_order", max_order),
+            name,
         )
         if max_order is None and not self.outdate_cost:
             raise InputError(limits.FREE_OUTDATES)
@@ -120,7 +123,7 @@ class Game:
         )
         if name is not None:
             limits.check_name(name)
-        if isinstance(pharmacies[0].demand[0], Uniform):
+        if is_continuous(self):
             require_pair(self, "uniform demand")
             fractional = any(0 < share < 1 for row in shares(self) for share in row)
             if self.overflow == "binomial" and fractional:
@@ -140,13 +143,24 @@ class Game:
         return as_dict(self)
 
 
+# The arguments of the usual game: two pharmacies, with two periods of discrete demand.
+_TWO_PERIODS = Pair(Poisson, NegativeBinomial, Table)
 _PHARMACY = Slots(
     Pharmacy,
+    demand=_TWO_PERIODS,
+    old_stock=limits.UNITS,
     shortage_cost=limits.NON_NEGATIVE,
-    outdate_cost=limits.NON_NEGATIVE,
+    outdate_cost=limits.Range(math.ulp(0)),  # a cost of 0 needs a max_order
     pack_size=limits.PACK,
+    max_order=limits.UNITS,
 )
-_GAME = Slots(Game)
+_GAME = Slots(
+    Game,
+    pharmacies=Pair(Pharmacy, demand=_TWO_PERIODS),
+    substitution=limits.SHARE,
+    overflow=Word(limits.OVERFLOWS),
+    shortage=Word(limits.SHORTAGES),
+)
 
 
 def is_continuous(game: Game) -> bool:
@@ -191,10 +205,6 @@ def require_pair(game: Game, what: str, *, two_periods: bool = True) -> None:
 
 
 def _check_demand(given: object) -> tuple[Demand, ...]:
-    if type(given) is tuple and len(given) == 2:
-        first, second = given
-        if type(first) in _DISCRETE and type(second) in _DISCRETE:
-            return given  # the usual case, which needs none of the work below
     requirement = "demand must list distributions, one for each period"
     listed = limits.check_listing(given, requirement, limits.MOST_PERIODS)
     if not listed:
