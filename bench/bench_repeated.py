@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from scipy import stats
 import shelfgame as sg
 
 HENDRIX_COST = -4.503203055
-SPAN = 1e-4  # at which mdpax stops, as in its own paper; ours and the plain solver go on to 1e-10
+SPAN = 1e-10 * abs(HENDRIX_COST)  # of the changes, at which all stop: our default tolerance
 
 _MDPAX = f"""
 import os, time
@@ -50,12 +51,12 @@ def neighbours(shortage: float, outdate: float, substitution: float = 1) -> sg.R
 def plain(cap: int = 10, mean: float = 5, walk: float = 0.5) -> float:
     """Solve Hendrix's setting by relative value iteration over the whole box of stocks and orders.
 
-    It is vectorised over all states and orders, and loops over the pairs of sales.
+    It loops over the units on the two shelves, and is vectorised over all else.
     """
     base, most = cap + 1, 2 * cap
-    old, new, order = np.indices((base,) * 3).reshape(3, -1)
-    shelved, demands = old + new, np.arange(60)
-    following = [(new - np.clip(sold - old, 0, new)) * base + order for sold in range(most + 1)]
+    old, new, order = np.indices((base,) * 3).reshape(3, -1, 1)
+    shelved, demands = (old + new).ravel(), np.arange(60)
+    following = (new - np.clip(np.arange(most + 1) - old, 0, new)) * base + order  # by the sales
     mass = stats.poisson.pmf(demands, mean)
     chances = np.zeros((most + 1,) * 4)  # by the units on each shelf, and each one's sales
     for second, own in np.ndindex(most + 1, len(demands)):
@@ -64,16 +65,22 @@ def plain(cap: int = 10, mean: float = 5, walk: float = 0.5) -> float:
         for first in range(most + 1):
             sales = [*faced[:first], faced[first:].sum()]
             chances[first, second, : first + 1, min(own, second)] += sales
-    pairs, units = np.ix_(shelved, shelved), np.arange(most + 1)
-    costs = 0.5 * (order[:, None] + order) - (chances * (units[:, None] + units)).sum((2, 3))[pairs]
+    units, groups = np.arange(most + 1), [np.flatnonzero(shelved == k) for k in range(most + 1)]
+    sold = (chances * (units[:, None] + units)).sum(axis=(2, 3))
+    costs = 0.5 * (order + order.T) - sold[np.ix_(shelved, shelved)]
     values = np.zeros((base**2,) * 2)
     while True:
         expected = costs.copy()
         for first, second in np.ndindex(most + 1, most + 1):
-            later = values[following[first]][:, following[second]]
-            expected += chances[:, :, first, second][shelved][:, shelved] * later
+            rows, columns = (
+                following[groups[first], : first + 1],
+                following[groups[second], : second + 1],
+            )
+            later = values[rows[:, None, :, None], columns[None, :, None, :]]
+            weights = chances[first, second, : first + 1, : second + 1]
+            expected[np.ix_(groups[first], groups[second])] += np.tensordot(later, weights)
         best = expected.reshape(base**2, base, base**2, base).min(axis=(1, 3))
-        if np.ptp(best - values) < 1e-10 * abs(HENDRIX_COST):
+        if np.ptp(best - values) < SPAN:
             return float(best[0, 0])
         values = best - best[0, 0]
 
@@ -85,9 +92,15 @@ def mdpax_time() -> float | None:
         return None
     printed = subprocess.run([python, "-c", _MDPAX], check=True, capture_output=True, text=True)
     cost, taken = map(float, printed.stdout.split()[-2:])
-    if not math.isclose(cost, HENDRIX_COST, abs_tol=10 * SPAN):
+    if not math.isclose(cost, HENDRIX_COST, abs_tol=1e-4):
         raise AssertionError(f"mdpax finds a cost of {cost}")
     return taken
+
+
+def cpu_time(task: Callable[[], object]) -> float:
+    began = time.process_time()
+    task()
+    return time.process_time() - began
 
 
 def all_three(game: sg.RepeatedGame) -> None:
@@ -106,17 +119,18 @@ def repeated(report: Report) -> None:
         name = f"Means 3 and 6, costs {shortage} and {outdate}: all three / one shelf"
         report.ratio(name, three, one, most=500)
 
-    (own,) = best_times(lambda: sg.joint_policy(hendrix(), threads=1))
+    # The peers run once, so all are timed in CPU seconds, which other work disturbs less.
+    own = min(cpu_time(lambda: sg.joint_policy(hendrix(), threads=1)) for _ in range(7))
     began = time.process_time()
     if not math.isclose(plain(), sg.joint_policy(hendrix()).cost, abs_tol=1e-8):
         raise AssertionError("the plain solver finds another cost")
     report.ratio("Hendrix, life 2: plain NumPy / ours", time.process_time() - began, own, least=300)
 
-    began = time.perf_counter()
+    began = os.times().children_user
     start = f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})"
     solve = "sg.joint_policy(hendrix(3, 15), threads=1)"
     memory = peak_megabytes(f"{start}\nfrom bench_repeated import *\n{solve}")
-    longer = time.perf_counter() - began
+    longer = os.times().children_user - began
     report.figure("Hendrix, life 3: memory in MB", memory, f"{longer:.3g} s", most=4000)
 
     if (peer := mdpax_time()) is None:

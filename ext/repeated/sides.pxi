@@ -6,12 +6,17 @@ cdef struct Position:  # a stock with an order
     int32_t oldest, lasting  # the units on the shelf that expire in this period, and later
     int32_t backed  # whether hidden units may serve what the shelf cannot
     int32_t sellout  # its entry among the side's sellouts
+    int32_t alike  # under fifo, the one in which a lasting unit is the oldest instead; or -1
+
+cdef struct Span:
+    int32_t start, stop
 
 cdef struct Sellout:  # all that matters of a position if its shelf is emptied
     int32_t following, shelved
 
 cdef struct Side:
     const Position* positions  # by stock, and then by order
+    const Span* spans  # each stock's positions; those with more of the oldest units come first
     const Sellout* sellouts  # by the stock that follows
     const int32_t* less  # for each next stock, the one that another sale would leave
     int64_t position_count, sellout_count
@@ -37,6 +42,7 @@ cdef struct Side:
 cdef Side side_of(side, sales, costs) except *:
     cdef Side own
     own.positions = <Position*>indices_of(side.positions)
+    own.spans = <Span*>indices_of(side.spans)
     own.sellouts = <Sellout*>indices_of(side.sellouts)
     own.less = indices_of(side.less)
     own.position_count, own.sellout_count = len(side.positions), len(side.sellouts)

@@ -10,6 +10,10 @@
 # Each side's sales move only its own stock. So the rival's sales are averaged out first, once
 # for each of its positions, and all own positions share the result. A *tile* is up to LANES of
 # the rival's positions with the same R, which the innermost loops run across.
+#
+# Under fifo, take an own position with j of the oldest units, and the one that is `alike` but
+# for having j + 1 of them. Sales above j leave the two with the same stock, so the sum over those
+# sales is shared too, and most positions take a constant time.
 
 cdef enum:
     LANES = 16
@@ -26,6 +30,9 @@ cdef struct Outlook:  # an own next stock's discounted value
     Lanes stocked  # summed over n < R, with the chances rival.mass[n]
     Lanes sold_out  # at n = R
 
+cdef struct Offer:  # an own stock's best order, and its expected cost
+    Lanes cost, order
+
 cdef struct Sweep:
     Side own, rival
     double discount, tie
@@ -40,6 +47,8 @@ cdef struct Tile:
     int64_t width, shelved
     Outlook* outlooks  # by own next stock
     Lanes* sellouts  # by own sellout: all that k = T adds, and the rival's cost
+    Lanes* draining  # by own position: all that the sales of its lasting units add
+    Offer* offers  # by own stock
     Lanes* after_sales  # by n: the value of one own next stock
     double* line  # by own next stock
 
@@ -125,25 +134,35 @@ cdef inline void add_outlook(
         total.at[lane] += stocked * outlook.stocked.at[lane] + sold_out * outlook.sold_out.at[lane]
 
 
-cdef inline Lanes expected(
-    const Side* own, const Tile* tile, const Position* position
-) noexcept nogil:
+cdef inline Lanes expected(const Side* own, const Tile* tile, int64_t number) noexcept nogil:
     """Return the cost of an own position with each of the tile's, now and from then on."""
+    cdef const Position* position = own.positions + number
     cdef const double* crowded = own.crowded + tile.shelved * own.units
     cdef const double* crowded_below = own.crowded_below + tile.shelved * own.units
     cdef int64_t k, lane, stock = position.following, shield = shield_at(own, position)
     cdef int64_t drained = shield + position.lasting, shelved = shelved_at(position)
     cdef double cost = cost_at(own, position, tile.shelved)
     cdef Lanes total
+    if position.alike >= 0:
+        for lane in range(LANES):
+            total.at[lane] = tile.draining[position.alike].at[lane]
+        add_outlook(&total, tile.outlooks + stock, own.mass[shield], crowded[shield])
+    else:
+        for lane in range(LANES):
+            total.at[lane] = 0
+        for k in range(shield, drained):
+            add_outlook(&total, tile.outlooks + stock, own.mass[k], crowded[k])
+            stock = own.less[stock]
     for lane in range(LANES):
-        total.at[lane] = cost + tile.sellouts[position.sellout].at[lane]
-    add_outlook(&total, tile.outlooks + stock, own.below[shield], crowded_below[shield])
-    for k in range(shield, drained):
-        add_outlook(&total, tile.outlooks + stock, own.mass[k], crowded[k])
-        stock = own.less[stock]
+        tile.draining[number].at[lane] = total.at[lane]
+    for lane in range(LANES):
+        total.at[lane] += cost + tile.sellouts[position.sellout].at[lane]
+    add_outlook(
+        &total, tile.outlooks + position.following, own.below[shield], crowded_below[shield]
+    )
     if drained < shelved:
         add_outlook(
-            &total, tile.outlooks + stock, own.below[shelved] - own.below[drained],
+            &total, tile.outlooks + position.emptied, own.below[shelved] - own.below[drained],
             crowded_below[shelved] - crowded_below[drained],
         )
     return total
@@ -164,49 +183,56 @@ cdef inline void keep_better(
         orders[lane] = (order if better else chosen) + 0.0
 
 
-cdef void decide(
-    const Sweep* sweep, const Tile* tile, const Position* first, const Position* last
-) noexcept nogil:
-    """Offer one own stock's positions to its pair with each stock of the tile."""
-    cdef const Position* position = first
-    cdef int64_t pairs[LANES]
-    cdef int64_t wanted[LANES]
-    cdef int64_t k, lane, count = 0
-    cdef Lanes costs, best, orders
-    for lane in range(tile.width):
-        pairs[lane] = tile.lanes[lane].stock * sweep.own.stocks + first.stock
-        wanted[count] = lane
-        count += not sweep.rival_given or sweep.rival_orders[pairs[lane]] == tile.lanes[lane].order
-    if count == 0:
+cdef void fill_offers(const Sweep* sweep, const Tile* tile) noexcept nogil:
+    cdef const Side* own = &sweep.own
+    cdef const Position* position
+    cdef Offer* offer
+    cdef Lanes costs
+    cdef int64_t k, lane, number, pair
+    for k in range(own.stocks):
+        offer = tile.offers + own.positions[own.spans[k].start].stock
+        for lane in range(LANES):
+            offer.cost.at[lane] = INFINITY
+        for number in range(own.spans[k].start, own.spans[k].stop):
+            position, costs = own.positions + number, expected(own, tile, number)
+            if not sweep.own_given:
+                keep_better(
+                    offer.cost.at, offer.order.at, costs.at, position.order, sweep.tie, tile.width
+                )
+                continue
+            for lane in range(tile.width):
+                pair = tile.lanes[lane].stock * own.stocks + position.stock
+                if sweep.own_orders[pair] == position.order:
+                    offer.cost.at[lane], offer.order.at[lane] = costs.at[lane], position.order
+
+
+cdef void take_offers(const Sweep* sweep, const Tile* tile, int64_t lane) noexcept nogil:
+    """Keep one of the rival's positions for the own stocks with which it is the best so far."""
+    cdef int64_t s, stocks = sweep.own.stocks, row = tile.lanes[lane].stock * stocks
+    cdef int16_t order = tile.lanes[lane].order
+    cdef const Offer* offers = tile.offers
+    cdef double* best = sweep.best + row
+    cdef int16_t* own_orders = sweep.own_orders + row
+    cdef int16_t* rival_orders = sweep.rival_orders + row
+    cdef double tie = sweep.tie
+    if sweep.rival_given:
+        for s in range(stocks):
+            if rival_orders[s] == order:
+                best[s], own_orders[s] = offers[s].cost.at[lane], <int16_t>offers[s].order.at[lane]
         return
-    for lane in range(LANES):
-        best.at[lane], orders.at[lane] = INFINITY, 0
-    while position <= last:
-        costs = expected(&sweep.own, tile, position)
-        if sweep.own_given:
-            for k in range(count):
-                if sweep.own_orders[pairs[wanted[k]]] == position.order:
-                    sweep.best[pairs[wanted[k]]] = costs.at[wanted[k]]
-        else:
-            keep_better(best.at, orders.at, costs.at, position.order, sweep.tie, tile.width)
-        position += 1
-    for k in range(0 if sweep.own_given else count):
-        lane = wanted[k]
-        if best.at[lane] + sweep.tie < sweep.best[pairs[lane]]:
-            sweep.best[pairs[lane]] = best.at[lane]
-            sweep.own_orders[pairs[lane]] = <int16_t>orders.at[lane]
-            sweep.rival_orders[pairs[lane]] = tile.lanes[lane].order
+    for s in range(stocks):
+        if offers[s].cost.at[lane] + tie < best[s]:
+            best[s], own_orders[s] = offers[s].cost.at[lane], <int16_t>offers[s].order.at[lane]
+            rival_orders[s] = order
 
 
 cdef void sweep_tile(const Sweep* sweep, const Tile* tile) noexcept nogil:
-    cdef const Position* positions = sweep.own.positions
-    cdef int64_t k, first = 0, count = sweep.own.position_count
+    cdef int64_t lane
     fill_outlooks(sweep, tile)
     fill_sellouts(sweep, tile)
-    for k in range(count):
-        if k + 1 == count or positions[k + 1].stock != positions[k].stock:
-            decide(sweep, tile, positions + first, positions + k)
-            first = k + 1
+    fill_offers(sweep, tile)
+    for lane in range(tile.width):
+        take_offers(sweep, tile, lane)
 
 
 cdef int sweep_tiles(const Sweep* sweep, const int32_t* queue, int64_t length) except -1 nogil:
@@ -214,7 +240,10 @@ cdef int sweep_tiles(const Sweep* sweep, const int32_t* queue, int64_t length) e
     cdef const Side* own = &sweep.own
     cdef const Position* positions = sweep.rival.positions
     cdef int64_t done = 0, work = 0
-    cdef int64_t lanes = 2 * own.next_stocks + own.sellout_count + sweep.rival.units
+    cdef int64_t lanes = (
+        2 * own.next_stocks + own.sellout_count + own.position_count + 2 * own.stocks
+        + sweep.rival.units
+    )
     cdef char* scratch = <char*>calloc(lanes * LANES + own.next_stocks + 8, sizeof(double))
     cdef Tile tile
     if scratch == NULL:
@@ -222,7 +251,9 @@ cdef int sweep_tiles(const Sweep* sweep, const int32_t* queue, int64_t length) e
             raise MemoryError
     tile.outlooks = <Outlook*>(scratch + 64 - <size_t>scratch % 64)  # on a cache line
     tile.sellouts = <Lanes*>(tile.outlooks + own.next_stocks)
-    tile.after_sales = tile.sellouts + own.sellout_count
+    tile.draining = tile.sellouts + own.sellout_count
+    tile.offers = <Offer*>(tile.draining + own.position_count)
+    tile.after_sales = <Lanes*>(tile.offers + own.stocks)
     tile.line = <double*>(tile.after_sales + sweep.rival.units)
     try:
         while done < length:

@@ -82,7 +82,7 @@ class Control:
         """
         market, stage = self._market, self._stage(self._sides)
         revenue = sum(market.prices[k].price * market.alone[k].mean for k in self._choosers)
-        checked, tie = False, 0.0
+        checked, tie, aim = False, 0.0, 0.0
         while True:
             self.bounds = bounds = self._sweep(stage, tie)
             size = abs(bounds.cost + revenue)  # with lost sales as a cost, not sales as a gain
@@ -101,7 +101,9 @@ class Control:
                         return
             stage.advance(self._steps.after(bounds.gap))
             if bounds.gap <= _NARROW_FROM * size:
-                self._settle_narrowly(max(_NARROW_GAIN * bounds.gap, goal / 2), patience // 10)
+                # If trying all orders found nothing new, the narrow ones may go all the way.
+                aim = goal / 2 if bounds.gap <= aim else max(_NARROW_GAIN * bounds.gap, goal / 2)
+                self._settle_narrowly(aim, patience // 10)
             tie = goal / 8
         self._is_cramped()
 

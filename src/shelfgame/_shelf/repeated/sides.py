@@ -24,7 +24,7 @@ Indices = NDArray[np.int32]
 Orders = NDArray[np.int16]  # one pharmacy's, by the rival's stock and then its own
 
 # The columns of `Side.positions`, as in the kernel's struct.
-STOCK, ORDER, FOLLOWING, EMPTIED, OLDEST, LASTING, BACKED, SELLOUT = range(8)
+STOCK, ORDER, FOLLOWING, EMPTIED, OLDEST, LASTING, BACKED, SELLOUT, ALIKE = range(9)
 
 
 class Side:
@@ -47,6 +47,19 @@ class Side:
         distinct = np.array(sorted(set(keys.tolist())))
         positions[:, SELLOUT] = distinct.searchsorted(keys)
         self.sellouts: Indices = np.array(divmod(distinct, self.units + 1), np.int32).T.copy()
+        positions[:, ALIKE] = -1 if lifo else self._alike()
+        edges = positions[:, STOCK].searchsorted(np.arange(self.count + 1)).astype(np.int32)
+        sequence = (-positions[edges[:-1], OLDEST]).argsort(kind="stable")
+        self.spans: Indices = np.column_stack([edges[sequence], edges[sequence + 1]])
+
+    def _alike(self) -> NDArray[np.intp]:
+        """Find for each position the one in which a lasting unit is the oldest instead."""
+        following, oldest = self.positions[:, FOLLOWING].astype(np.int64), self.positions[:, OLDEST]
+        keys = following * (self.units + 2) + oldest
+        wanted = self.less[following].astype(np.int64) * (self.units + 2) + oldest + 1
+        ranked = keys.argsort()
+        found = ranked[keys.searchsorted(wanted, sorter=ranked) % len(keys)]
+        return np.where((keys[found] == wanted) & (self.positions[:, LASTING] > 0), found, -1)
 
     @cached_property
     def queue(self) -> Indices:
@@ -102,8 +115,9 @@ def explore(
         for order in choices(stock):
             ordered = (*stock, order)
             following, emptied = number_of(ordered[1:]), number_of(bare + ordered[life:])
-            positions += number, order, following, emptied, ordered[0], sum(ordered[1:life]), 0, 0
-    table = np.array(positions, np.int32).reshape(-1, SELLOUT + 1)
+            positions += number, order, following, emptied, ordered[0], sum(ordered[1:life])
+            positions += 0, 0, -1
+    table = np.array(positions, np.int32).reshape(-1, ALIKE + 1)
     return Side(stocks, table, np.array(less, np.int32), lifo)
 
 
