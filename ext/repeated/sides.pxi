@@ -19,7 +19,7 @@ cdef struct Side:
     const Span* spans  # each stock's positions; those with more of the oldest units come first
     const Sellout* sellouts  # by the stock that follows
     const int32_t* less  # for each next stock, the one that another sale would leave
-    int64_t position_count, sellout_count
+    int64_t position_count, sellout_count, most_shelved
     int64_t stocks, next_stocks  # those that order come first
     bint lifo
     # D is its own demand, and Z adds those who walk over. Tables of two indices are
@@ -47,7 +47,7 @@ cdef Side side_of(side, sales, costs) except *:
     own.less = indices_of(side.less)
     own.position_count, own.sellout_count = len(side.positions), len(side.sellouts)
     own.stocks, own.next_stocks = side.count, len(side.less)
-    own.lifo, own.units = side.lifo, len(sales.mass)
+    own.lifo, own.most_shelved, own.units = side.lifo, side.units, len(sales.mass)
     own.mass = doubles_of(sales.mass)
     own.below = doubles_of(sales.below)
     own.tail = doubles_of(sales.tail)

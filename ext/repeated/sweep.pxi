@@ -50,7 +50,8 @@ cdef struct Tile:
     Lanes* draining  # by own position: all that the sales of its lasting units add
     Offer* offers  # by own stock
     Lanes* after_sales  # by n: the value of one own next stock
-    double* line  # by own next stock
+    Lanes* rivals_costs  # by the units on the own shelf
+    double* lines  # for each lane, its `stocked` outlooks
 
 
 cdef inline void add_multiple(
@@ -66,11 +67,12 @@ cdef void fill_outlooks(const Sweep* sweep, const Tile* tile) noexcept nogil:
     cdef const Side* rival = &sweep.rival
     cdef const Position* position
     cdef const double* values
-    cdef double* line = tile.line
+    cdef const double* sold_out[LANES]
+    cdef double* line
     cdef int64_t lane, n, t, stock, shield, length = sweep.own.next_stocks
     cdef double rest, discount = sweep.discount
     for lane in range(tile.width):
-        position = tile.lanes[lane]
+        position, line = tile.lanes[lane], tile.lines + lane * length
         stock, shield = position.following, shield_at(rival, position)
         values = sweep.values + stock * length
         for t in range(length):
@@ -82,9 +84,14 @@ cdef void fill_outlooks(const Sweep* sweep, const Tile* tile) noexcept nogil:
         # Under lifo, the oldest units are sold last.
         rest = rival.below[tile.shelved] - rival.below[shield + position.lasting]
         add_multiple(line, values, rest, length)
-        for t in range(length):
-            tile.outlooks[t].stocked.at[lane] = discount * line[t]
-            tile.outlooks[t].sold_out.at[lane] = discount * values[t]
+        sold_out[lane] = values
+    for lane in range(tile.width, LANES):  # any values will do for lanes that are not in use
+        sold_out[lane] = sweep.values
+    for t in range(length):
+        for lane in range(LANES):
+            tile.outlooks[t].stocked.at[lane] = discount * tile.lines[lane * length + t]
+        for lane in range(LANES):
+            tile.outlooks[t].sold_out.at[lane] = discount * sold_out[lane][t]
 
 
 cdef void fill_after_sales(const Sweep* sweep, const Tile* tile, int64_t own_stock) noexcept nogil:
@@ -105,6 +112,9 @@ cdef void fill_sellouts(const Sweep* sweep, const Tile* tile) noexcept nogil:
     cdef Lanes total
     cdef int64_t k, n, lane, row
     cdef double chance
+    for k in range(own.most_shelved + 1):
+        for lane in range(tile.width):
+            tile.rivals_costs[k].at[lane] = cost_at(rival, tile.lanes[lane], k)
     for k in range(own.sellout_count):
         sellout = own.sellouts + k
         if k == 0 or sellout.following != own.sellouts[k - 1].following:
@@ -116,14 +126,15 @@ cdef void fill_sellouts(const Sweep* sweep, const Tile* tile) noexcept nogil:
             + rival.tipped[row + tile.shelved]
         )
         for lane in range(LANES):
-            total.at[lane] = chance * tile.outlooks[sellout.following].sold_out.at[lane]
+            total.at[lane] = (
+                tile.rivals_costs[sellout.shelved].at[lane]
+                + chance * tile.outlooks[sellout.following].sold_out.at[lane]
+            )
         for n in range(tile.shelved):
             chance = sweep.discount * rival.crowded[row + n]
             for lane in range(LANES):
                 total.at[lane] += chance * tile.after_sales[n].at[lane]
         tile.sellouts[k] = total
-        for lane in range(tile.width):
-            tile.sellouts[k].at[lane] += cost_at(rival, tile.lanes[lane], sellout.shelved)
 
 
 cdef inline void add_outlook(
@@ -241,10 +252,10 @@ cdef int sweep_tiles(const Sweep* sweep, const int32_t* queue, int64_t length) e
     cdef const Position* positions = sweep.rival.positions
     cdef int64_t done = 0, work = 0
     cdef int64_t lanes = (
-        2 * own.next_stocks + own.sellout_count + own.position_count + 2 * own.stocks
-        + sweep.rival.units
+        3 * own.next_stocks + own.sellout_count + own.position_count + 2 * own.stocks
+        + sweep.rival.units + own.units
     )
-    cdef char* scratch = <char*>calloc(lanes * LANES + own.next_stocks + 8, sizeof(double))
+    cdef char* scratch = <char*>calloc(lanes + 1, sizeof(Lanes))
     cdef Tile tile
     if scratch == NULL:
         with gil:
@@ -254,7 +265,8 @@ cdef int sweep_tiles(const Sweep* sweep, const int32_t* queue, int64_t length) e
     tile.draining = tile.sellouts + own.sellout_count
     tile.offers = <Offer*>(tile.draining + own.position_count)
     tile.after_sales = <Lanes*>(tile.offers + own.stocks)
-    tile.line = <double*>(tile.after_sales + sweep.rival.units)
+    tile.rivals_costs = tile.after_sales + sweep.rival.units
+    tile.lines = <double*>(tile.rivals_costs + own.units)
     try:
         while done < length:
             tile.width, tile.shelved = 0, shelved_at(positions + queue[done])

@@ -111,9 +111,10 @@ class Iteration:
         self, tolerance: float = 1, progress: Progress | None = None
     ) -> Iterator[tuple[float, float, float]]:
         """Sweep on and on. Yield the least and the greatest change, and the slack of each."""
+        fixed, share = self.problem.slack_terms(self.room)
         while True:
             low, high, largest = self._sweep(0.0)
-            slack = self.problem.slack(self.room, largest + abs(high))
+            slack = fixed + share * (largest + abs(high))
             if progress:
                 report_digits(progress, high - low + slack, abs(high) + slack, tolerance)
             yield low, high, slack

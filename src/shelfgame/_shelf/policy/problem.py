@@ -71,10 +71,15 @@ class Problem(NamedTuple):
         A mass is off by a few roundings for each step from the least demand, and a sweep or a
         table of costs adds one for each unit of room.
         """
-        period = self.period
-        roundings = 8 * (self.mean - self.period.least) + 2 * room + 16
-        largest += (period.outdate + period.holding) * period.left(room) + self.revenue
-        return roundings * _ROUNDOFF * largest + 2.0 ** (4 - _DEPTH) * (largest + period.most + 1)
+        fixed, share = self.slack_terms(room)
+        return fixed + share * largest
+
+    def slack_terms(self, room: int) -> tuple[float, float]:
+        """Return the part of the slack that is fixed, and its share of the largest term."""
+        period, cut = self.period, 2.0 ** (4 - _DEPTH)
+        share = (8 * (self.mean - period.least) + 2 * room + 16) * _ROUNDOFF + cut
+        costs = (period.outdate + period.holding) * period.left(room) + self.revenue
+        return share * costs + cut * (period.most + 1), share
 
     def demand_over(self, periods: int, length: int) -> NDArray[np.float64]:
         """Return P(the demand of some periods <= k) for each k below `length`."""

@@ -15,7 +15,6 @@ from shelfgame._shelf.repeated.sides import Orders, Side, kernel
 from shelfgame._shelf.repeated.stage import Bounds, Stage, new_tables
 
 _ROUGH = 5e-3  # of the cost: near enough to show whether a room is too small
-_NARROW_FROM = 0.5  # of the cost: from here on, few orders are in question
 _NARROW_GAIN = 1e-3  # by which the gap should shrink before all orders are tried again
 _FIRST_SWEEPS = 6
 PATIENCE = 500
@@ -28,7 +27,7 @@ class Control:
         bounds: No policy costs less than the lower. The orders cost no more than the upper, if
             they fill no room.
         settled: Whether the bounds met. If not, they still hold.
-        reached: For each pharmacy that chooses, the side that its orders lead to.
+        reached: For each pharmacy that chooses, the stocks that its orders lead to.
         cramped: The pharmacies whose orders fill their rooms.
     """
 
@@ -51,7 +50,7 @@ class Control:
         self._steps = Steps()
         self._sweeps, self._halved, self._halved_at = 0, math.inf, 0
         self.bounds, self.settled = Bounds(-math.inf, math.inf, 0), False
-        self.reached: dict[int, Side] = {}
+        self.reached: dict[int, list[int]] = {}
         self.cramped: list[int] = []
 
     @property
@@ -100,10 +99,9 @@ class Control:
                     if self._is_cramped():
                         return
             stage.advance(self._steps.after(bounds.gap))
-            if bounds.gap <= _NARROW_FROM * size:
-                # If trying all orders found nothing new, the narrow ones may go all the way.
-                aim = goal / 2 if bounds.gap <= aim else max(_NARROW_GAIN * bounds.gap, goal / 2)
-                self._settle_narrowly(aim, patience // 10)
+            # If trying all orders found nothing new, those in use may go all the way.
+            aim = goal / 2 if bounds.gap <= aim else max(_NARROW_GAIN * bounds.gap, goal / 2)
+            self._settle_narrowly(aim, patience // 10)
             tie = goal / 8
         self._is_cramped()
 
@@ -163,6 +161,9 @@ class Control:
             self._worth[k] = 1.25 * worth  # with a margin, so that it soon stays put
 
     def _is_cramped(self) -> bool:
-        self.reached = {k: self._rooms[k].reached_by(self.orders(k)) for k in self._choosers}
-        self.cramped = [k for k, side in self.reached.items() if self._rooms[k].is_filled_by(side)]
+        self.cramped = []
+        for k in self._choosers:
+            self.reached[k], is_filled = self._rooms[k].reached_by(self.orders(k))
+            if is_filled:
+                self.cramped.append(k)
         return bool(self.cramped)

@@ -15,7 +15,7 @@ from shelfgame._shelf.repeated.averages import cost_of
 from shelfgame._shelf.repeated.control import Control
 from shelfgame._shelf.repeated.levels import LevelGame, Pair
 from shelfgame._shelf.repeated.market import Market
-from shelfgame._shelf.repeated.plans import GrowingRooms, Plan, moved, numbers_in
+from shelfgame._shelf.repeated.plans import GrowingRooms, Plan, moved
 from shelfgame._shelf.repeated.stage import Bounds
 
 _MOST_TURNS = 40
@@ -93,7 +93,7 @@ def _take_turns(
         if least[0] is not None and least[1] is not None:
             plan = Plan(market, rooms.now, list(orders), values, is_joint=False)
             turns.append(_Turn(plan, [least[0], least[1]]))
-            reached = numbers_in(rooms.now[i], control.reached[i].stocks)
+            reached = control.reached[i]
             unchanged = np.array_equal(orders[i][:, reached], control.orders(i)[:, reached])
             if unchanged and len(turns) > 1:  # so both bounds are close
                 break

@@ -47,7 +47,7 @@ class Plan:
     @cached_property
     def play(self) -> Play:
         """The stocks to which each pharmacy's orders can lead, and the orders for those."""
-        first, second = (self.rooms[i].reached_by(self.orders[i]) for i in (0, 1))
+        first, second = (self.rooms[i].side_of(self.orders[i]) for i in (0, 1))
         kept = [numbers_in(self.rooms[0], first.stocks), numbers_in(self.rooms[1], second.stocks)]
         own, other = (self.orders[i][np.ix_(kept[1 - i], kept[i])] for i in (0, 1))
         return Play((first, second), (own, other))

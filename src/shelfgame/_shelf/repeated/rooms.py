@@ -38,6 +38,7 @@ class Room:
         stocks = sorted(self._stocks_from((0,) * places_of(shelf), 0, units))
         self.numbers = {stock: number for number, stock in enumerate(stocks)}
         self.side = self.relaxed = explore(shelf, self._orders, stocks)
+        self._full = self.side.totals + shelf.pack_size > units
         if self.hides:
             self.relaxed = self._relaxed()
             entries = [self._entry(stock, prices) for stock in stocks]
@@ -66,18 +67,31 @@ class Room:
         orders = [order_up_to(self.shelf, level, sum(stock)) for stock in self.side.stocks]
         return np.array(orders, np.int16)
 
-    def reached_by(self, orders: Orders) -> Side:
-        """Return the side that some orders lead to from an empty shelf, whatever the rival has."""
+    def reached_by(self, orders: Orders) -> tuple[list[int], bool]:
+        """Return the stocks to which some orders lead from an empty shelf, whatever the rival has.
+
+        Also tell whether they fill the room on the way.
+        """
+        side, used = self.side, self.side.used_by(orders)
+        after = [[less] for less in side.less.tolist()]
+        for stock, following in side.positions[used][:, [STOCK, FOLLOWING]].tolist():
+            after[stock].append(following)
+        reached, is_reached = [0], [True] + [False] * (side.count - 1)
+        for stock in reached:  # the list grows meanwhile
+            for following in after[stock]:
+                if not is_reached[following]:
+                    is_reached[following] = True
+                    reached.append(following)
+        taken = used & np.array(is_reached)[side.positions[:, STOCK]]
+        return reached, self.hides and bool(self._full[taken].any())
+
+    def side_of(self, orders: Orders) -> Side:
+        """Return the side of just those stocks and orders."""
         choices: list[list[int]] = [[] for _ in self.numbers]
-        for stock, order in self.side.positions[self.side.used_by(orders)][
-            :, [STOCK, ORDER]
-        ].tolist():
+        used = self.side.positions[self.side.used_by(orders)]
+        for stock, order in used[:, [STOCK, ORDER]].tolist():
             choices[stock].append(order)
         return explore(self.shelf, lambda stock: choices[self.numbers[stock]])
-
-    def is_filled_by(self, side: Side) -> bool:
-        """Tell whether a side has a full position."""
-        return self.hides and int(side.totals.max()) + self.shelf.pack_size > self.units
 
     @property
     def _cap(self) -> int:
@@ -107,8 +121,7 @@ class Room:
                 yield from self._stocks_from(larger, place + 1, space - units)
 
     def _relaxed(self) -> Side:
-        side, positions = self.side, self.side.positions.copy()
-        full = side.totals + self.shelf.pack_size > self.units
+        side, positions, full = self.side, self.side.positions.copy(), self._full
         positions[full, FOLLOWING] += side.count
         positions[full, EMPTIED] += side.count
         positions[:, BACKED] = full & (side.totals == side.shelved)
