@@ -9,7 +9,7 @@ cdef class Stage:
     cdef Sweep sweep
     cdef object arrays
 
-    def __init__(self, sides, sales, costs, double discount, tables, given):
+    def __init__(self, sides, sales, double discount, tables, given, costs):
         self.arrays = sides, sales, costs, tables
         values, best, own_orders, rival_orders = tables
         self.sweep.own = side_of(sides[0], sales[0], costs[0])

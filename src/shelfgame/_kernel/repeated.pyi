@@ -20,12 +20,12 @@ class Stage:
         self,
         sides: tuple[Any, Any],
         sales: tuple[Any, Any],
-        costs: tuple[Any, Any],
         discount: float,
         tables: tuple[
             NDArray[np.float64], NDArray[np.float64], NDArray[np.int16], NDArray[np.int16]
         ],
         given: tuple[bool, bool],
+        costs: tuple[Any, Any],
     ) -> None:
         """Take pairs of `Side`, `Sales` and `Costs`, the own before the rival's."""
 

@@ -6,6 +6,7 @@ Whoever chooses does so in the relaxed problem, so the lower bound holds for eve
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shelfgame._shelf.policy.chain import Vector
 from shelfgame._shelf.policy.iteration import Progress, Steps, report_digits
@@ -17,6 +18,7 @@ from shelfgame._shelf.repeated.stage import Bounds, Stage, new_tables
 _ROUGH = 5e-3  # of the cost: near enough to show whether a room is too small
 _NARROW_GAIN = 1e-3  # by which the gap should shrink before all orders are tried again
 _FIRST_SWEEPS = 6
+_CREDIT_MARGIN = 1.25  # over what the values ask for, so that a credit soon stays put
 PATIENCE = 500
 
 
@@ -45,8 +47,8 @@ class Control:
         self._tables = new_tables(self._sides)
         if rival_orders is not None:
             self._tables.rival_orders[:] = rival_orders.T
-        self._worth = np.zeros(2)  # the most that one more unit left to the other is worth
-        self._credited: dict[Stage, Vector] = {}
+        self._credits = [0.0, 0.0]  # for a hidden sale, own and the rival's
+        self._in_use: list[NDArray[np.bool_]] = []
         self._steps = Steps()
         self._sweeps, self._halved, self._halved_at = 0, math.inf, 0
         self.bounds, self.settled = Bounds(-math.inf, math.inf, 0), False
@@ -70,6 +72,7 @@ class Control:
         """Begin with rough values of the likely levels, which take little work."""
         for k in self._choosers:
             self.orders(k)[:] = self._rooms[k].orders_up_to(self._market.likely_level(k))
+        self._narrow_down()
         self._settle_narrowly(0.0, _FIRST_SWEEPS)
 
     def settle(
@@ -81,7 +84,7 @@ class Control:
         """
         market, stage = self._market, self._stage(self._sides)
         revenue = sum(market.prices[k].price * market.alone[k].mean for k in self._choosers)
-        checked, tie, aim = False, 0.0, 0.0
+        checked, tie = False, 0.0
         while True:
             self.bounds = bounds = self._sweep(stage, tie)
             size = abs(bounds.cost + revenue)  # with lost sales as a cost, not sales as a gain
@@ -100,39 +103,37 @@ class Control:
                         return
             stage.advance(self._steps.after(bounds.gap))
             # If trying all orders found nothing new, those in use may go all the way.
-            aim = goal / 2 if bounds.gap <= aim else max(_NARROW_GAIN * bounds.gap, goal / 2)
-            self._settle_narrowly(aim, patience // 10)
+            gain = _NARROW_GAIN if self._narrow_down() else 0
+            self._settle_narrowly(max(gain * bounds.gap, goal / 2), patience // 10)
             tie = goal / 8
         self._is_cramped()
 
+    def _narrow_down(self) -> bool:
+        """Make a stage of only the positions that the orders take; tell whether those changed."""
+        (own, rival), tables = self._sides, self._tables
+        in_use = [own.used_by(tables.own_orders), rival.used_by(tables.rival_orders.T)]
+        if self._in_use and all(map(np.array_equal, in_use, self._in_use)):
+            return False
+        self._in_use = in_use
+        self._narrow = self._stage((own.keeping(in_use[0]), rival.keeping(in_use[1])))
+        return True
+
     def _settle_narrowly(self, goal: float, sweeps: int) -> None:
-        """Sweep only the positions that the orders now take. That affects speed, and no bound."""
-        own, rival = self._sides
-        own = own.keeping(own.used_by(self._tables.own_orders))
-        if self._is_planner:
-            rival = rival.keeping(rival.used_by(self._tables.rival_orders.T))
-        stage = self._stage((own, rival))
+        """Sweep only the positions in use. That affects speed, and no bound."""
         for _ in range(sweeps):
-            gap = self._sweep(stage).gap
-            stage.advance(self._steps.after(gap))
+            gap = self._sweep(self._narrow).gap
+            self._narrow.advance(self._steps.after(gap))
             if gap <= goal:
                 break
-        del self._credited[stage]
 
     def _stage(self, sides: tuple[Side, Side]) -> Stage:
         market, i = self._market, self._i
         prices = market.prices[i], market.prices[1 - i] if self._is_planner else FREE
-        stage = Stage(market, i, sides, prices, self._tables, (False, not self._is_planner))
-        self._credited[stage] = np.zeros(2)
-        return stage
+        return Stage(market, i, sides, prices, self._tables, (False, not self._is_planner))
 
     def _sweep(self, stage: Stage, tie: float = 0.0) -> Bounds:
         self._admit_hidden_units()
-        market, i = self._market, self._i
-        credits = market.discount * self._worth * (market.walks[i], market.walks[1 - i])
-        if (more := credits - self._credited[stage]).any():
-            stage.credit_hidden_sales((more[0], more[1]))
-            self._credited[stage] = credits
+        stage.credit_hidden_sales((self._credits[0], self._credits[1]))
         bounds = stage.sweep(tie)
         self._sweeps += 1
         if bounds.gap < self._halved / 2:
@@ -151,14 +152,15 @@ class Control:
             kernel.admit_own(values, rival.count, own_room.before, own_room.entry_costs)
         if self._is_planner and rivals_room.hides:
             kernel.admit_rivals(values, len(own.less), rivals_room.before, rivals_room.entry_costs)
-            self._raise_worth(1, values[rival.count], own)
+            self._raise_credit(1, values[rival.count], own)
         if own_room.hides:
-            self._raise_worth(0, values[:, own.count], rival)
+            self._raise_credit(0, values[:, own.count], rival)
 
-    def _raise_worth(self, k: int, values: Vector, other: Side) -> None:
-        worth = (values[other.less] - values).max()
-        if worth > self._worth[k]:
-            self._worth[k] = 1.25 * worth  # with a margin, so that it soon stays put
+    def _raise_credit(self, k: int, values: Vector, other: Side) -> None:
+        walk = self._market.walks[1 - self._i if k else self._i]
+        credit = self._market.discount * walk * (values[other.less] - values).max()
+        if credit > self._credits[k]:
+            self._credits[k] = _CREDIT_MARGIN * credit
 
     def _is_cramped(self) -> bool:
         self.cramped = []

@@ -4,6 +4,7 @@ As for one shelf, the least and the greatest change in a sweep enclose the cost 
 whatever the values were.
 """
 
+from functools import partial
 from itertools import pairwise
 from threading import Event
 from typing import NamedTuple
@@ -77,10 +78,11 @@ class Stage:
         own, rival = sides
         units = _table_size(own.units), _table_size(rival.units)
         turned = units[1], units[0]
-        self.sales = market.sales(i, units), market.sales(1 - i, turned)
-        self.costs = market.costs(i, units, prices[0]), market.costs(1 - i, turned, prices[1])
-        self.tables, self._arguments = tables, (sides, market.discount, given)
-        self._compile()
+        self._sales = market.sales(i, units), market.sales(1 - i, turned)
+        self._costs = market.costs(i, units, prices[0]), market.costs(1 - i, turned, prices[1])
+        self._compile = partial(kernel.Stage, sides, self._sales, market.discount, tables, given)
+        self._credits, self._kernel = (0.0, 0.0), self._compile(self._costs)
+        self.tables = tables
         self._rounding = market.rounding(own.units + rival.units)
         self._largest_cost = sum(
             max(map(abs, each)) * (side.units + problem.mean)
@@ -94,18 +96,14 @@ class Stage:
         if self._threads > 1:
             self._queues = _split(rival, min(chunks, _CHUNKS_A_THREAD * self._threads))
 
-    def _compile(self) -> None:
-        sides, discount, given = self._arguments
-        self._kernel = kernel.Stage(sides, self.sales, self.costs, discount, self.tables, given)
-
     def credit_hidden_sales(self, credits: tuple[float, float]) -> None:
         """Lower each side's cost by so much for each own customer whom hidden units could serve."""
-        own, rival = (
-            costs._replace(backed_shelf=costs.backed_shelf - credit * sales.short)
-            for costs, sales, credit in zip(self.costs, self.sales, credits, strict=True)
-        )
-        self.costs = own, rival
-        self._compile()
+        if credits != self._credits:
+            own, rival = (
+                costs._replace(backed_shelf=costs.backed_shelf - credit * sales.short)
+                for costs, sales, credit in zip(self._costs, self._sales, credits, strict=True)
+            )
+            self._credits, self._kernel = credits, self._compile((own, rival))
 
     def sweep(self, tie: float = 0.0) -> Bounds:
         """Sweep once. Of orders within `tie` of each other, the smaller is chosen."""
