@@ -15,7 +15,7 @@ from shelfgame._shelf.policy import api as one_shelf
 from shelfgame._shelf.policy import rule
 from shelfgame._shelf.policy.results import excess_over
 from shelfgame._shelf.repeated import api as two_shelves
-from shelfgame._shelf.repeated import results
+from shelfgame._shelf.repeated import results, strategies
 from shelfgame._shelf.repeated.levels import LevelGame
 from shelfgame._shelf.repeated.model import RepeatedGame, check_stocks
 
@@ -139,7 +139,7 @@ class TwoShelves:
         pairs = [] if self._levels is None else self._levels._shown()
         self._planned = {"markov_equilibrium": self._markov, "joint_policy": self._joint}
         planned = [each for each in self._planned.values() if each]
-        self._solutions: list[results.Strategies] = [*pairs[:_MOST_SHOWN], *planned]
+        self._solutions: list[strategies.Strategies] = [*pairs[:_MOST_SHOWN], *planned]
         if not self._solutions:
             raise self._refusals.popitem()[1]
         for name, error in self._refusals.items():
@@ -176,7 +176,7 @@ class TwoShelves:
             notes.append("Competing brings a cost where the joint policy has none.")
         elif anarchy:
             notes.append(f"The price of anarchy, at the worst equilibrium, is {number(anarchy)}.")
-        return results.side_by_side(self._solutions, notes).text()
+        return strategies.side_by_side(self._solutions, notes).text()
 
     def table(self) -> pl.DataFrame:
         """Return the orders of all solutions, which a first column names."""

@@ -7,5 +7,6 @@ docs/repeated.md gives the model and the proofs.
     floors, levels          the equilibria in levels
     rooms, control          the best orders within two rooms
     plans, markov           the joint policy, and a Markov equilibrium
-    results, api            what users see
+    strategies, results     what users get
+    api                     what they call
 """
