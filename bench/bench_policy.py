@@ -1,7 +1,10 @@
 """The optimal restocking policy beside QuantEcon's general solver, and on a grid of shelves."""
 
 import math
+import time
+import timeit
 from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -120,11 +123,12 @@ def ordinary(mean: float, life: int) -> sg.Shelf:
 
 
 def policy_and_level_times(shelf: sg.Shelf, tolerance: float) -> list[float]:
-    return best_times(
-        lambda: sg.optimal_policy(shelf, tolerance=tolerance, threads=1),
-        lambda: sg.best_level(shelf, tolerance=tolerance, threads=1),
-        rounds=3,
-    )
+    """Return CPU seconds, since one turn of another process outlasts most of these calls."""
+    calls = [
+        partial(solve, shelf, tolerance=tolerance, threads=1)
+        for solve in (sg.optimal_policy, sg.best_level)
+    ]
+    return [min(timeit.repeat(call, timer=time.thread_time, repeat=3, number=1)) for call in calls]
 
 
 def refuse(shelf: sg.Shelf) -> None:
