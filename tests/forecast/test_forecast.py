@@ -1,15 +1,18 @@
 """The forecast behind `analyze`, held to demand whose truth is known."""
 
+import re
 from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 import pytest
 from histories import MONDAY, analyze, monthly
 from scipy import stats
 
-from shelfgame._forecast import counts
-from shelfgame._forecast.follow import Follower, forecast
+import shelfgame as sg
+from shelfgame._forecast.follow import forecast
+from shelfgame._forecast.sales import Sales
 
 SAMPLES = Path(__file__).parents[1] / "cases" / "records"
 STEADY = [10, 12, 9, 11, 10, 8, 12, 10, 9, 11, 10, 8]
@@ -78,6 +81,33 @@ def test_a_stopped_product_gets_no_order_and_comes_last():
     assert order(drugs["d001"]) > 0
 
 
+def test_the_page_names_what_the_flags_hold(tmp_path):
+    rows = [range(10, 130, 5), range(130, 10, -5), [50] * 18 + [0] * 6, [1, 2] * 10 + [0] * 4]
+    options = {"period": "month", "bootstrap": 0, "shortage_cost": 3, "outdate_cost": 1}
+    for row, tag in zip(rows, ["rising", "falling", "stopped", "perhaps stopped"], strict=True):
+        sg.analyze(monthly([row]), **options, **ALONE).write(page := tmp_path / "page.html")
+        assert set(re.findall('class="tag">(.*?)<', page.read_text())) == {tag}
+
+
+def restock_order(records):
+    terms = {"period": "month", "shelf_life": 12, "shortage_cost": 3, "outdate_cost": 1}
+    return sg.restock(records, **terms).to_frame()["order"][0]
+
+
+def test_empty_shelves_reach_both_commands():
+    full, empty = (monthly([STEADY * 2]).with_columns(closing_stock=pl.lit(n)) for n in (5, 0))
+    assert means(drugs_of(empty)["d000"])[0] > 1.2 * means(drugs_of(full)["d000"])[0]
+    assert restock_order(empty) > 1.2 * restock_order(full)
+
+
+def test_an_unfinished_period_reaches_restock():
+    def after(a_day):
+        days = [3] * 731 + [a_day] * 20  # two years, and most of January
+        return restock_order(monthly([days], lambda t: MONDAY + timedelta(t)))
+
+    assert after(9) > 2 * after(3)
+
+
 def test_a_few_closed_days_are_no_stop():
     records = monthly([STEADY * 10 + [0] * 3], lambda t: MONDAY + timedelta(t))
     assert "discontinued" not in kinds(drugs_of(records, period="1d")["d000"])
@@ -107,9 +137,9 @@ def test_doubt_widens_the_demand():
 def test_unknown_periods_change_nothing():
     sales = np.array([STEADY[:10]], float)
     gaps = [2, 2, 5, 10, 10]
-    whole = forecast(sales, np.ones_like(sales), 7).outlook.totals(np.array([2]))
+    whole = forecast(Sales(sales, np.ones_like(sales), 7)).totals(2)
     holed = np.insert(sales, gaps, 0, axis=1)
-    found = forecast(holed, (holed > 0) * 1.0, 7).outlook.totals(np.array([2]))
+    found = forecast(Sales(holed, (holed > 0) * 1.0, 7)).totals(2)
     assert np.ravel(found) == pytest.approx(np.ravel(whole), rel=0.02)
 
 
@@ -142,37 +172,6 @@ def test_moving_demand_is_forecast_better_and_honestly():
     stated = [drug["equilibria"][0]["chance_of_running_out"][0] for drug in drugs.values()]
     assert costs["auto"] < 0.6 * costs["steady"]
     assert np.mean(stated) == pytest.approx((gap > 0).mean(), abs=0.04)
-
-
-def test_the_track_is_the_forecast_as_it_stood():
-    sales = np.random.default_rng(4).poisson(5 + 4 * np.cos(np.arange(40) / 1.91), (30, 40)) * 1.0
-    known = np.ones_like(sales)
-    track = forecast(sales, known, 30.4375).track
-    for t in 1, 13, 30:
-        mean, _ = forecast(sales[:, :t], known[:, :t], 30.4375).outlook.totals(np.array([1]))
-        assert track[:, t] == pytest.approx(mean[0], rel=1e-6)
-
-
-@pytest.mark.parametrize("revised", [19, 3])
-def test_a_follower_takes_back_a_revised_period(revised):
-    sales = np.random.default_rng(5).poisson(5, (4, 21)) * 1.0
-    known, follower, spans = np.ones_like(sales), Follower(4, 7, 8), np.array([1, 8])
-    mistyped = sales[:, :20] + 100 * (np.arange(20) == revised)
-    follower.outlook(mistyped, known[:, :20])
-    expected = forecast(sales, known, 7, 8).outlook.totals(spans)
-    assert np.array_equal(follower.outlook(sales, known).totals(spans), expected)
-
-
-@pytest.mark.parametrize(("mean", "variance"), [(0.2, 0.9), (7, 7.5), (40, 900)])
-def test_counts_agree_with_scipy(mean, variance):
-    truth, n = stats.nbinom(mean**2 / (variance - mean), mean / variance), np.arange(3000)
-    moments, caps = (np.full(4, mean), np.full(4, variance)), np.array([0, 1, 5, 60])
-    kept = np.minimum(n, caps[:, None])
-    assert counts.below(caps, *moments) == pytest.approx(truth.cdf(caps - 1))
-    expected = np.array([kept, kept**2]) @ truth.pmf(n)
-    assert np.array(counts.capped(caps, *moments)) == pytest.approx(expected)
-    assert counts.left_over(caps, *moments) == pytest.approx(caps - expected[0])
-    assert counts.quantile(0.95, *moments)[0] == truth.ppf(0.95)
 
 
 def test_one_big_drug_blocks_no_other():

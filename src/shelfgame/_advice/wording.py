@@ -3,10 +3,11 @@
 import textwrap
 from typing import Any
 
+from shelfgame._advice.forecasting import Falling, PerhapsStopped, Rising, Stopped
 from shelfgame._core.errors import counted
 from shelfgame._io.tables.sheet import MOST_PROBLEMS
 from shelfgame._records.history import History
-from shelfgame._records.messages import cautions_in, notes_in
+from shelfgame._records.messages import Message, cautions_in, notes_in
 from shelfgame._records.read import Inputs
 
 MOST_SHOWN = 50  # drugs, in a terminal
@@ -15,14 +16,20 @@ OWN_UNIT = (
     "the orders, and so must costs, stock and pack sizes."
 )
 FORECAST = (
-    "Demand is forecast from each drug's own past, with a memory learnt from the file's earlier "
-    "periods, and a season where the history proves one. Doubt about its level widens it."
+    "Demand is forecast from each drug's own past, with a memory and a season that are learnt "
+    "from the whole file's earlier periods. Doubt about its level widens it."
 )
 _TAGS = {
     "no_demand": "no sales",
     "one_pharmacy": "one pharmacy only",
     "several_products": "several products?",
     "bad_row": "check its rows",
+}
+_TAGS_BY_TYPE: dict[type[Message], str] = {
+    Rising: "rising",
+    Falling: "falling",
+    Stopped: "stopped",
+    PerhapsStopped: "perhaps stopped",
 }
 _ROWS = {
     "outside_window": "outside the window",
@@ -61,13 +68,11 @@ def span(low: float, high: float, joint: str = "-") -> str:
     return f"{low:,.0f}{joint}{high:,.0f}" if high > low else f"{low:,.0f}"
 
 
-def tag(kind: str, text: str) -> str:
+def tag(flag: Message) -> str:
     """Name a flag in a word or two."""
-    if kind == "trend":
-        return "rising" if text.startswith(("Demand has risen", "Demand rose")) else "falling"
-    if kind == "discontinued":
-        return "stopped" if text.startswith("It has") else "perhaps stopped"
-    return _TAGS.get(kind, kind.replace("_", " "))
+    if type(flag) in _TAGS_BY_TYPE:
+        return _TAGS_BY_TYPE[type(flag)]
+    return _TAGS.get(flag.kind, flag.kind.replace("_", " "))
 
 
 def wrapped(paragraphs: list[str]) -> list[str]:

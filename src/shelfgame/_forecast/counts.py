@@ -5,6 +5,8 @@ from scipy.special import betainc
 
 from shelfgame._forecast.arrays import TINY, Floats
 
+BAND = 0.05, 0.95  # the quantiles that reports show around a forecast
+
 
 def _shape(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """Return the usual r and p. Poisson demand is taken to be very slightly overdispersed."""
@@ -14,21 +16,8 @@ def _shape(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
 
 
 def _below(units: Floats, r: Floats, p: Floats) -> Floats:
-    return np.where(units > 0, betainc(r, np.maximum(units, TINY), p), 0)
-
-
-def below(units: Floats, mean: Floats, variance: Floats) -> Floats:
     """Return P(X < units). Between whole numbers it rises smoothly."""
-    return _below(units, *_shape(mean, variance))
-
-
-def capped(cap: Floats, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """Return E min(X, cap) and E min(X, cap)**2, for a whole cap of at least 0."""
-    r, p = _shape(mean, variance)
-    beyond = 1 - _below(cap, r, p)
-    first = mean * _below(cap - 1, r + 1, p)  # n f(n) is the mean times the mass of r + 1 at n - 1
-    second = mean**2 * (1 + 1 / r) * _below(cap - 2, r + 2, p) + first
-    return first + cap * beyond, second + cap**2 * beyond
+    return np.where(units > 0, betainc(r, np.maximum(units, TINY), p), 0)
 
 
 def quantile(level: float, mean: Floats, variance: Floats) -> Floats:
@@ -46,7 +35,9 @@ def quantile(level: float, mean: Floats, variance: Floats) -> Floats:
     return low
 
 
-def left_over(units: Floats, mean: Floats, variance: Floats) -> Floats:
-    """Return E max(units - X, 0), for whole units."""
+def mean_from(least: Floats, mean: Floats, variance: Floats) -> Floats:
+    """Return E(X | X >= least), or `least` itself where that is out of the question."""
     r, p = _shape(mean, variance)
-    return np.asarray(units * _below(units, r, p) - mean * _below(units - 1, r + 1, p))
+    chance = 1 - _below(least, r, p)
+    units = mean * (1 - _below(least - 1, r + 1, p))  # as n f(n; r) = mean f(n - 1; r + 1)
+    return np.where(chance > TINY, np.maximum(units / np.maximum(chance, TINY), least), least)

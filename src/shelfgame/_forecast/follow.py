@@ -1,53 +1,88 @@
-"""Running the forecaster through a history. Arrays have a row for each series."""
+"""Running the recursion through a history."""
 
-from collections import deque
-from typing import NamedTuple
+from copy import copy
 
 import numpy as np
 
-from shelfgame._forecast.arrays import Floats
-from shelfgame._forecast.forecaster import Forecaster
-from shelfgame._forecast.outlook import Outlook
+from shelfgame._forecast.arrays import Floats, Integers
+from shelfgame._forecast.constants import CONSTANTS, Constants
+from shelfgame._forecast.counts import mean_from
+from shelfgame._forecast.model import Forecast
+from shelfgame._forecast.sales import Sales
+from shelfgame._kernel.forecast import Filter
 
-_NEXT = np.array([1])
-_MOST_KEPT = 6  # past states; a revision from further back starts again from the beginning
-
-
-class Forecast(NamedTuple):
-    """The outlook after the history, and what was expected of each period just before it."""
-
-    outlook: Outlook
-    track: Floats
+# A follower keeps so many past states, if they fit. An older revision starts it again.
+_MOST_STATES, _MOST_BYTES = 8, 500_000_000
 
 
-def forecast(counts: Floats, known: Floats, days: float, reach: int = 2) -> Forecast:
-    """Follow a history in periods of so many days, to look up to `reach` periods ahead."""
-    forecaster = Forecaster.start(len(counts), days, reach)
-    track = np.zeros(counts.shape[::-1], np.float32)
-    for period, (sold, seen) in enumerate(zip(counts.T, known.T, strict=True)):
-        track[period] = forecaster.outlook.totals(_NEXT)[0][0]
-        forecaster = forecaster.after(sold.copy(), seen)
-    return Forecast(forecaster.outlook, track.T)
+def forecast(sales: Sales, constants: Constants = CONSTANTS) -> Forecast:
+    """Return the demand to come after a history."""
+    state = _start(sales, constants)
+    for period in range(sales.periods):
+        _observe(state, sales, period)
+    return _finish(state, sales)
+
+
+def track_of(sales: Sales) -> Floats:
+    """Return the mean that the recursion gave each period just before it, by series and period."""
+    state, rows = _start(sales, CONSTANTS), np.arange(len(sales.counts))
+    track = np.zeros(sales.counts.shape)
+    for period in range(sales.periods):
+        track[:, period], _ = _next_period(state, rows)
+        _observe(state, sales, period)
+    return track
 
 
 class Follower:
-    """Gives `forecast`'s outlook for a history that grows, and whose past may be revised."""
+    """Gives what `forecast` would for the same series again and again, as their history grows."""
 
-    def __init__(self, series: int, days: float, reach: int) -> None:
-        self._start = Forecaster.start(series, days, reach)
-        self._states = deque([self._start], _MOST_KEPT)
-        self._counts = self._known = np.zeros((series, 0))
+    def __init__(self, constants: Constants = CONSTANTS) -> None:
+        self._constants = constants
+        self._sales: Sales | None = None
+        self._states: dict[int, Filter] = {}  # by the number of periods that they have seen
 
-    def outlook(self, counts: Floats, known: Floats) -> Outlook:
-        """Return the outlook after a history that is no shorter than the last one."""
-        shared = self._counts.shape[1]
-        revised = (counts[:, :shared] != self._counts) | (known[:, :shared] != self._known)
-        sound = int(np.append(revised.any(0), True).argmax())
-        while self._states and self._states[-1].periods > sound:
-            self._states.pop()
-        forecaster = self._states[-1] if self._states else self._start
-        for period in range(forecaster.periods, counts.shape[1]):
-            forecaster = forecaster.after(counts[:, period].copy(), known[:, period])
-            self._states.append(forecaster)
-        self._counts, self._known = counts, known
-        return forecaster.outlook
+    def forecast(self, sales: Sales) -> Forecast:
+        """Return the demand to come. The history's past may have been revised."""
+        shared = sales.periods_shared_with(self._sales) if self._sales else 0
+        states = {seen: state for seen, state in self._states.items() if seen <= shared}
+        seen = max(states, default=0)
+        state = copy(states[seen]) if states else _start(sales, self._constants)
+        kept = min(max(_MOST_BYTES // state.memory.nbytes, 1), _MOST_STATES)
+        for period in range(seen, sales.periods):
+            if period > max(seen, sales.periods - kept):
+                states[period] = copy(state)
+            _observe(state, sales, period)
+        states[sales.periods] = state
+        self._sales, self._states = sales, dict(sorted(states.items())[-kept:])
+        return _finish(copy(state) if _has_begun_a_period(sales) else state, sales)
+
+
+def _start(sales: Sales, constants: Constants) -> Filter:
+    return Filter(constants._asdict(), *sales.groups(), sales.cycle)
+
+
+def _observe(state: Filter, sales: Sales, period: int) -> None:
+    """Take in a whole period. Where its shelf ran empty, its sales are a lower bound."""
+    units, known = sales.counts[:, period].astype(float), sales.known[:, period].astype(float)
+    if sales.empty_shelf is not None and len(empty := np.flatnonzero(sales.empty_shelf[:, period])):
+        mean, variance = _next_period(state, empty)
+        known[empty] *= units[empty] > 0  # a bound of 0 says nothing
+        units[empty] = mean_from(units[empty], mean * known[empty], variance * known[empty])
+    state.observe(units, known, whole=True)
+
+
+def _next_period(state: Filter, rows: Integers) -> tuple[Floats, Floats]:
+    mean, variance = np.empty((len(rows), 1)), np.empty((len(rows), 1))
+    state.totals(rows, mean, variance)
+    return mean[:, 0], variance[:, 0]
+
+
+def _has_begun_a_period(sales: Sales) -> bool:
+    return sales.unfinished is not None and bool(sales.unfinished[1].any())
+
+
+def _finish(state: Filter, sales: Sales) -> Forecast:
+    if sales.unfinished is not None and _has_begun_a_period(sales):
+        units, known = sales.unfinished
+        state.observe(units.astype(float), known.astype(float), whole=False)
+    return Forecast(sales, state)

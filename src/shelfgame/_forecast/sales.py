@@ -1,60 +1,60 @@
-"""In which periods each series sold, and whether its silences are chance."""
+"""What the forecast is given."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln, expit
 
-from shelfgame._forecast.arrays import Floats
+from shelfgame._forecast.arrays import Floats, Integers, Mask, Shares
 
-_LAUNCH_CHANCE = 0.03  # that a product is launched in a given period
+_DAYS_IN_WEEK, _DAYS_IN_YEAR = 7, 365.25
 
 
-class Sales(NamedTuple):
-    """Counts of known periods, and what they suggest.
+@dataclass(frozen=True, eq=False)
+class Sales:
+    """A history, with a row for each series and a column for each whole period.
 
     Attributes:
-        before, since: The periods before the first sale, and those from it on.
-        silence: The periods after the last sale. Out of season, one counts only in part.
-        unknown: The periods since the last one that is known.
-        launched: The chance that the first sale was a launch, not the end of a quiet spell.
-        oddness: Minus the log of the chance of the silence, at the earlier rate of sales.
+        counts: The units that were sold in the `known` share of each period.
+        days: The length of a period.
+        drug, site: Each series' index. Without them, the series are different drugs at one site.
+        empty_shelf: Whether each period ended with no stock, so that demand may have been more.
+        unfinished: The units so far in the next period, and the share of it that they stand for.
     """
 
-    before: Floats
-    since: Floats
-    with_sales: Floats
-    silence: Floats
-    unknown: Floats
-    launched: Floats
-    oddness: Floats
-
-    @classmethod
-    def start(cls, series: int) -> "Sales":
-        """Return the counts of series that have no past."""
-        return cls(*[np.zeros(series)] * len(cls._fields))
+    counts: Floats
+    known: Shares
+    days: float
+    drug: Integers | None = None
+    site: Integers | None = None
+    empty_shelf: Mask | None = None
+    unfinished: tuple[Floats, Shares] | None = None
 
     @property
-    def begun(self) -> Floats:
-        """1 for a series that has sold, and else 0."""
-        return np.asarray(np.minimum(self.with_sales, 1))
+    def periods(self) -> int:
+        """The number of whole periods."""
+        return int(self.counts.shape[1])
 
-    def after(self, sold: Floats, seen: Floats, season: Floats) -> "Sales":
-        """Take in a period. Each is a trial with an unknown chance of a sale (Jeffreys's prior)."""
-        sale = sold > 0
-        with_sales = self.with_sales + sale
-        begun = with_sales > 0
-        before = self.before + seen * ~begun
-        since = self.since + np.where(sale, 1, seen * begun)
-        silence = np.where(sale, 0, self.silence + seen * begun * np.minimum(season, 1))
-        hits, misses = with_sales + 0.5, since - with_sales + 0.5
+    @property
+    def is_daily(self) -> bool:
+        """Whether the season is the week's, and not the year's."""
+        return self.days == 1
 
-        launched, late = np.zeros(len(sold)), begun & (before > 0)
-        odds = betaln(hits[late] - 1, misses[late]) - betaln(hits[late], (misses + before)[late])
-        launched[late] = expit(odds + np.log(_LAUNCH_CHANCE))
+    @property
+    def cycle(self) -> int:
+        """The number of periods after which a season repeats."""
+        return _DAYS_IN_WEEK if self.is_daily else max(round(_DAYS_IN_YEAR / self.days), 1)
 
-        oddness, quiet = np.zeros(len(sold)), silence > 0
-        hits, misses = hits[quiet], (misses + (1 - launched) * before)[quiet]
-        oddness[quiet] = betaln(hits, misses - silence[quiet]) - betaln(hits, misses)
-        unknown = np.where(seen > 0, 0, self.unknown + 1)
-        return Sales(before, since, with_sales, silence, unknown, launched, oddness)
+    def groups(self) -> tuple[Integers, Integers]:
+        """Return each series' drug and site."""
+        drug = np.arange(len(self.counts)) if self.drug is None else self.drug
+        site = np.zeros(len(self.counts)) if self.site is None else self.site
+        return np.ascontiguousarray(drug, np.int64), np.ascontiguousarray(site, np.int64)
+
+    def periods_shared_with(self, earlier: "Sales") -> int:
+        """Count the first periods in which an earlier history of these series is the same."""
+        both = np.s_[:, : min(self.periods, earlier.periods)]
+        revised = self.counts[both] != earlier.counts[both]
+        revised |= self.known[both] != earlier.known[both]
+        if self.empty_shelf is not None and earlier.empty_shelf is not None:
+            revised |= self.empty_shelf[both] != earlier.empty_shelf[both]
+        return int(np.append(revised.any(0), True).argmax())

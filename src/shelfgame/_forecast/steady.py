@@ -8,7 +8,7 @@ from scipy import special
 from shelfgame._core import limits
 from shelfgame._core.demand import Demand, NegativeBinomial, Poisson, Table
 from shelfgame._core.errors import LimitError
-from shelfgame._forecast.arrays import Floats
+from shelfgame._forecast.arrays import Floats, Integers, Shares
 from shelfgame._forecast.fits import Fit
 from shelfgame._forecast.flags import Flag, trend
 
@@ -21,10 +21,10 @@ class Sample(NamedTuple):
 
     mean: Floats
     variance: Floats
-    periods: Floats
+    periods: Integers
 
     @classmethod
-    def of(cls, counts: Floats, known: Floats) -> "Sample":
+    def of(cls, counts: Floats, known: Shares) -> "Sample":
         """Describe counts that were made in the `known` share of each period."""
         periods, share = np.count_nonzero(known, axis=-1), np.where(known > 0, known, 1.0)
         mean = counts.sum(-1) / np.where(periods, known.sum(-1, float), 1)
@@ -50,7 +50,7 @@ def parametric(mean: float, variance: float) -> Demand:
     return NegativeBinomial(mean, variance) if variance > mean else Poisson(mean)
 
 
-def empirical(counts: Floats, known: Floats) -> Table:
+def empirical(counts: Floats, known: Shares) -> Table:
     """Return the observed frequencies. A fraction is shared between its whole neighbours."""
     counts = counts[known > 0] / known[known > 0] if known.any() else np.zeros(1)
     if counts.max() >= limits.MOST_PROBABILITIES - 1:
@@ -60,20 +60,18 @@ def empirical(counts: Floats, known: Floats) -> Table:
     return Table(np.trim_zeros(np.minimum(shares / len(counts), 1), "b").tolist())
 
 
-def doubts_of(counts: Floats, known: Floats, places: list[str]) -> list[list[Flag]]:
+def flags_of(counts: Floats, known: Shares) -> list[list[Flag]]:
     """Return flags for the series, one to a row, that one distribution does not describe."""
     found: list[list[Flag]] = [[] for _ in counts]
     slope, silence = trend(counts, known), _unlikely_silence(counts, known)
     for n in np.flatnonzero(slope):
-        way = "rose" if slope[n] > 0 else "fell"
-        found[n].append(("trend", f"Demand {way}{places[n]} over the whole window."))
+        found[n].append(Flag("trend", rising=bool(slope[n] > 0)))
     for n in np.flatnonzero(silence):
-        text = f"It may be discontinued{places[n]}: none in the last {silence[n]} periods."
-        found[n].append(("discontinued", text))
+        found[n].append(Flag("discontinued", int(silence[n])))
     return found
 
 
-def _unlikely_silence(counts: Floats, known: Floats) -> Floats:
+def _unlikely_silence(counts: Floats, known: Shares) -> Integers:
     """Return the closing run of empty periods where earlier sales make it unlikely, else 0."""
     sales, total = (counts > 0).sum(-1), np.count_nonzero(known, axis=-1)
     run = np.count_nonzero(known * (np.cumsum(counts[:, ::-1], -1) == 0)[:, ::-1], axis=-1)

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
+from shelfgame._advice.analyze.coming import Coming
 from shelfgame._advice.analyze.firmness import Firmness
 from shelfgame._advice.analyze.plans import Plan
 from shelfgame._core.limits import Overflow, Shortage
 from shelfgame._forecast.fits import Fit
-from shelfgame._forecast.flags import Flag
-from shelfgame._forecast.pair import Coming
 from shelfgame._records.arrays import Floats, Shares
 from shelfgame._records.history import History
+from shelfgame._records.messages import Caution
 from shelfgame._records.read import Inputs
 
 
@@ -42,7 +42,7 @@ class Drug:
     mean: list[float]
     variance: list[float]
     dispersion_p_value: list[float]
-    flags: list[Flag]
+    flags: list[Caution]
     plan: Plan | None
     at_stake: float | None
     firmness: Firmness | None

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shelfgame._advice.analyze.coming import coming_demand
 from shelfgame._advice.analyze.findings import Choices, Drug, Findings
 from shelfgame._advice.analyze.firmness import Bootstrap, Firmness
 from shelfgame._advice.analyze.plans import Plan, plan
 from shelfgame._core.demand import Demand
 from shelfgame._core.errors import InputError, LimitError, counted, listed, located
 from shelfgame._forecast import steady
-from shelfgame._forecast.flags import Flag
-from shelfgame._forecast.pair import coming_demand
 from shelfgame._game.model import Game, Pharmacy
 from shelfgame._io.tables.sheet import MOST_PROBLEMS
 from shelfgame._records.arrays import Floats, Shares
+from shelfgame._records.messages import Caution
 from shelfgame._records.read import Inputs
 from shelfgame._records.stock.terms import Terms
 
@@ -48,7 +48,7 @@ def find_orders(
     ]
     _check_costs(markets, inputs.stock.unmatched)
 
-    coming = coming_demand(counts, known, history.period.days, choices.fit, sites)
+    coming = coming_demand(history, choices.fit)
     moments = np.stack([coming.mean, coming.variance], -1)[:, owners] * scales[:, None, None]
     sample = steady.Sample.of(counts, known)
     means = (sample.mean[:, owners] * scales).tolist()
@@ -172,16 +172,20 @@ def _advise(
         raise located(f"drug {market.code!r}", error) from None
 
 
-def _flags(counts: Floats, sites: list[str], found: Plan | None) -> list[Flag]:
+def _flags(counts: Floats, sites: list[str], found: Plan | None) -> list[Caution]:
     flags, periods, sold = [], counts.shape[-1], [bool(own.any()) for own in counts]
     if periods < _SHORT_HISTORY:
-        flags.append(("short_history", f"The history is short: only {counted(periods, 'period')}."))
+        flags.append(
+            Caution("short_history", f"The history is short: only {counted(periods, 'period')}.")
+        )
     if not any(sold):
-        flags.append(("no_demand", "Nothing was sold in the window, net of returns."))
+        flags.append(Caution("no_demand", "Nothing was sold in the window, net of returns."))
     elif not all(sold):
-        flags.append(("one_pharmacy", f"It is sold only at {sites[sold.index(True)]}."))
+        flags.append(Caution("one_pharmacy", f"It is sold only at {sites[sold.index(True)]}."))
     if found and found.unit > 1:
-        flags.append(("rounded", f"Demand is so large that orders go in steps of {found.unit:,}."))
+        flags.append(
+            Caution("rounded", f"Demand is so large that orders go in steps of {found.unit:,}.")
+        )
     return flags
 
 

@@ -126,9 +126,9 @@ class Analysis(Report):
         """Name each flag, with its pharmacy where there are two."""
         sites, flags = self._findings.history.sites, self._findings.coming.flags[drug.index]
         if len(sites) == 1:
-            return [words.tag(*flag) for flag in drug.flags]
+            return [words.tag(flag) for flag in drug.flags]
         places = {flag: f" at {s}" for s, own in zip(sites, flags, strict=True) for flag in own}
-        return [words.tag(*flag) + places.get(flag, "") for flag in drug.flags]
+        return [words.tag(flag) + places.get(flag, "") for flag in drug.flags]
 
     def _chart(self, drug: Drug, i: int) -> Chart:
         findings, coming, at = self._findings, self._findings.coming, (drug.index, i)

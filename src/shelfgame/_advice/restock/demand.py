@@ -2,19 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from shelfgame._advice.forecasting import caution_for, reason_for, sales_of
 from shelfgame._advice.restock.clock import Clock
 from shelfgame._advice.restock.own_forecast import Listed
 from shelfgame._advice.restock.series import Series
 from shelfgame._advice.restock.shelves import ComingDemand, Rows
-from shelfgame._forecast.counts import quantile
-from shelfgame._forecast.flags import flags_of, reasons_of
-from shelfgame._forecast.follow import Follower, forecast
-from shelfgame._forecast.outlook import Outlook
-from shelfgame._forecast.pair import BAND
+from shelfgame._forecast.counts import BAND, quantile
+from shelfgame._forecast.flags import explain
+from shelfgame._forecast.follow import Follower, forecast, track_of
+from shelfgame._forecast.model import Forecast
 from shelfgame._records.arrays import Floats, Integers, Mask
 from shelfgame._records.history import History
 from shelfgame._records.messages import Message
@@ -32,15 +33,20 @@ class Expected:
 
     series: Series
     history: History
-    outlook: Outlook
+    forecast: Forecast
     listed: Listed
 
     @property
     def is_stale(self) -> Mask:
         """Whether each series has been unknown for too long to order on."""
         longest = max(_STALE_DAYS / self.history.period.days, _STALE_PERIODS)
-        stale = (self.outlook.sales.unknown >= longest) & ~self.outlook.stopped
+        stale = (self.forecast.summary.unknown >= longest) & ~self.forecast.silences.stopped
         return np.asarray(stale & ~self.listed.is_listed(len(self.series)))
+
+    @cached_property
+    def track(self) -> Floats:
+        """What was expected of each period of the history. Only a page needs it."""
+        return track_of(self.forecast.sales)
 
     def coming(self, clock: Clock, terms: Rows, lots: Rows) -> ComingDemand:
         """Return the demand from today on, for as long as these orders and lots matter."""
@@ -54,9 +60,8 @@ class Expected:
             edges[0] = clock.today
             for totals in mean, variance:
                 totals[:, 1:] -= past * totals[:, [1]]
-        days = self.history.period.days
-        stop_chance = np.full(len(self.series), self.outlook.stop_chance(days))
-        stop_chance[self.listed.is_replaced(len(self.series))] = 0
+        is_replaced = self.listed.is_replaced(len(self.series))
+        stop_chance = np.where(is_replaced, 0, self.forecast.silences.stop_chance)
         return ComingDemand(clock.times(edges), mean, variance, stop_chance)
 
     def next_period(self) -> Floats:
@@ -81,8 +86,8 @@ class Expected:
 
     def _our_totals(self, some: Integers, spans: Integers) -> tuple[Floats, Floats]:
         mean, variance = (
-            np.maximum.accumulate(np.vstack([np.zeros(len(some)), totals])).T
-            for totals in self.outlook.of(some).totals(spans[1:])
+            np.column_stack([np.zeros(len(some)), totals[:, spans[1:] - 1]])
+            for totals in self.forecast.totals(int(spans[-1]), some)
         )
         return mean, variance
 
@@ -101,26 +106,23 @@ class Commentary(NamedTuple):
 
     Attributes:
         reasons: A sentence on what it rests on.
-        track: What was expected of each period of the history, just before it.
     """
 
     flags: list[list[Message]]
     reasons: list[str]
     just_stopped: Mask
-    track: Floats
 
 
-def expect(series: Series, reach: int) -> tuple[Expected, Commentary]:
-    """Forecast the series, for orders that last up to `reach` periods."""
-    history, days = series.history, series.history.period.days
-    counts, known = history.counts[series.rows], history.known[series.rows]
-    outlook, track = forecast(counts, known, days, reach)
-    expected = Expected(series, history, outlook, Listed.among(series))
+def expect(series: Series) -> tuple[Expected, Commentary]:
+    """Forecast the series."""
+    found = forecast(sales_of(series.history, series.rows))
+    expected = Expected(series, series.history, found, Listed.among(series))
 
-    found = flags_of(outlook, counts, known, days, [""] * len(series))
-    flags, reasons = [[Message(*flag) for flag in own] for own in found], reasons_of(outlook)
+    facts, bases = explain(found)
+    flags: list[list[Message]] = [[caution_for(x, found.sales) for x in own] for own in facts]
+    reasons = [reason_for(basis) for basis in bases]
     for n in np.flatnonzero(expected.is_stale):
-        text = f"Nothing is known of the last {outlook.sales.unknown[n]:.0f} periods"
+        text = f"Nothing is known of the last {found.summary.unknown[n]:.0f} periods"
         flags[n] = [Message("not_reported", f"{text}, so it gets no order.")]
     for n, given in zip(*expected.listed, strict=True):
         if None in given:
@@ -129,19 +131,18 @@ def expect(series: Series, reach: int) -> tuple[Expected, Commentary]:
             flags[n] = [flag for flag in flags[n] if flag.kind != "discontinued"]
             reasons[n] = "That is your own forecast for the periods that it lists, and ours beyond."
     has_stopped = np.array([any(flag.kind == "discontinued" for flag in own) for own in flags])
-    just_stopped = has_stopped & (outlook.sales.silence <= _LATELY)
-    return expected, Commentary(flags, reasons, just_stopped, track)
+    just_stopped = has_stopped & (found.summary.silence <= _LATELY)
+    return expected, Commentary(flags, reasons, just_stopped)
 
 
 class Expecting:
     """Forecasts the series again and again, as their history grows."""
 
-    def __init__(self, series: Series, reach: int) -> None:
+    def __init__(self, series: Series) -> None:
         self._series, self._listed = series, Listed.among(series)
-        self._follower = Follower(len(series), series.history.period.days, reach)
+        self._follower = Follower()
 
     def after(self, past: History) -> Expected:
         """Return what is expected after a past that is no shorter than the last one."""
-        rows = self._series.rows
-        outlook = self._follower.outlook(past.counts[rows], past.known[rows])
-        return Expected(self._series, past, outlook, self._listed)
+        found = self._follower.forecast(sales_of(past, self._series.rows))
+        return Expected(self._series, past, found, self._listed)

@@ -158,7 +158,7 @@ class Restocking(Report):
 
         def chart(n: int) -> Chart:
             row, history = found.series.rows[n], found.history
-            past = history.counts[row], history.known[row], found.commentary.track[n]
+            past = history.counts[row], history.known[row], found.expected.track[n]
             return demand_chart(*past, ahead[:, [n]])
 
         return {

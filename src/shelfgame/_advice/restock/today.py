@@ -1,6 +1,5 @@
 """What to move and to order today, for the lots that are on the shelves and on their way."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -71,7 +70,7 @@ def advise_today(inputs: Inputs, progress: Progress | None) -> Findings:
     tell = progress or (lambda _done, _total: None)
     clock = Clock.of(inputs.history)
     schedule = series.schedule(clock)
-    expected, commentary = expect(series, math.ceil(clock.times(schedule.end).max()))
+    expected, commentary = expect(series)
     tell(len(series) // 3, len(series))
 
     placed = place_lots(series, clock, schedule)

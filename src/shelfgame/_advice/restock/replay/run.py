@@ -166,8 +166,7 @@ def _run_our_rules(
     series: Series, clocks: list[Clock], steps: list[Step], progress: Progress | None
 ) -> tuple[Run, Run | None]:
     """Return our run; and if that has moves, one without."""
-    reach = math.ceil(clocks[0].times(steps[0].schedule.end).max())
-    expecting, rules = Expecting(series, reach), Rules()
+    expecting, rules = Expecting(series), Rules()
     ours, alone = Run(steps), Run(steps) if series.may_move else None
     for step, (clock, (schedule, customers, _, _)) in enumerate(zip(clocks, steps, strict=True)):
         expected = expecting.after(series.history.until(customers.period))
