@@ -38,7 +38,7 @@ def kinds(drug):
 
 def test_a_new_drug_is_forecast_from_its_launch():
     drugs = drugs_of(SAMPLES / "new-drug.csv")
-    assert means(drugs["Novumab"]) == pytest.approx([20, 20], rel=0.06)
+    assert means(drugs["Novumab"]) == pytest.approx([20, 20], rel=0.05)
     assert kinds(drugs["Novumab"]) == {"new"}
     assert drugs["Novumab"]["mean_demand"][0] == 5
     assert means(drugs["Oldamol"]) == pytest.approx([10, 10], rel=0.03)
@@ -131,7 +131,7 @@ def test_doubt_widens_the_demand():
         demand = drug["game"]["pharmacies"][0]["demand"][0]
         return demand.get("variance", demand["mean"]) / demand["mean"]
 
-    assert dispersion(2) > dispersion(6) > dispersion(60)
+    assert dispersion(2) > dispersion(6) > dispersion(60) == 1
 
 
 def test_unknown_periods_change_nothing():
@@ -157,7 +157,7 @@ def test_steady_demand_costs_little_more_than_a_steady_fit(periods):
         gap = units - np.array([[order(drugs[code])] for code in sorted(drugs)])
         return (chances * np.maximum(3 * gap, -gap)).sum()
 
-    assert true_cost("auto") < 1.03 * true_cost("steady")
+    assert true_cost("auto") < 1.02 * true_cost("steady")
 
 
 def test_moving_demand_is_forecast_better_and_honestly():
@@ -187,7 +187,7 @@ def test_demand_past_the_limits_is_counted_in_larger_units_or_left_blank(cli, tm
     drugs = drugs_of(records, pack_size=3)
     assert drugs["d000"]["unit"] > 1
     assert order(drugs["d000"]) % 3 == 0
-    assert order(drugs["d000"]) == pytest.approx(105e6, rel=0.04)
+    assert order(drugs["d000"]) == pytest.approx(107e6, rel=0.03)
     assert (drugs["d001"]["equilibria"], order(drugs["d002"])) == ([], 24)
     assert "past the limit" in drugs["d001"]["blank"]["order"]
     records.write_csv(path := tmp_path / "in.csv")
