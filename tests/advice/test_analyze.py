@@ -93,16 +93,32 @@ def test_flags_of_a_steady_fit():
     )
 
 
-@pytest.mark.parametrize(("fit", "weeks", "width"), [("auto", 300, 3), ("steady", 3000, 1)])
-def test_firmness_is_seeded_and_greater_with_more_history(fit, weeks, width):
-    def firmness(weeks, **options):
-        records = weekly({"x": np.random.default_rng(0).poisson(6, (2, weeks))})
-        return analyze(records, bootstrap=200, fit=fit, **options)["drugs"]["x"]["firmness"]
+def firmness_after(weeks, **options):
+    records = weekly({"x": np.random.default_rng(0).poisson(6, (2, weeks))})
+    return analyze(records, bootstrap=200, **options)["drugs"]["x"]["firmness"]
 
-    short, long = firmness(8), firmness(weeks)
-    assert short == firmness(8) != firmness(8, seed=1)
-    assert 2 * max(short["same_order"]) < min(long["same_order"])
-    assert long["high"][0] - long["low"][0] <= width < short["high"][0] - short["low"][0]
+
+@pytest.mark.parametrize("fit", ["auto", "steady"])
+def test_firmness_is_seeded(fit):
+    assert firmness_after(8, fit=fit) == firmness_after(8, fit=fit)
+    assert firmness_after(8, fit=fit) != firmness_after(8, fit=fit, seed=1)
+
+
+def test_a_steady_fit_grows_firm_with_more_history():
+    short, long = firmness_after(8, fit="steady"), firmness_after(3000, fit="steady")
+    assert max(short["same_order"]) < 0.5 < min(long["same_order"])
+    assert long["high"][0] - long["low"][0] <= 1 < short["high"][0] - short["low"][0]
+
+
+def test_a_forecast_grows_firmer_but_never_rules_out_a_drift():
+    """Evidence is discounted, so short memories keep some weight however long demand is steady.
+
+    That leaves the doubt of 20 to 50 periods, not of all 3,000. The 90% range of two weeks' mean
+    is then 2 * 1.645 * 2 * sqrt(6 / 20) = 3.6 units at most, where a steady fit's is under 1.
+    """
+    short, long = firmness_after(8), firmness_after(3000)
+    assert max(short["same_order"]) < 0.25 < min(long["same_order"])
+    assert long["high"][0] - long["low"][0] <= 3 < short["high"][0] - short["low"][0]
 
 
 def test_one_period_claims_no_firmness():
