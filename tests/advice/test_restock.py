@@ -50,7 +50,7 @@ def test_stock_lowers_the_order_unless_it_expires_first(lots):
     empty, slow = line()["order"], line(lead_time=1)["order"]
     assert line(lots=lots("6,2025-12-31"))["order"] == empty - 6
     assert line(lots=lots("6,2025-01-30"))["order"] == empty - 6
-    assert line(lots=lots("6,2025-01-02"))["order"] == empty - 1
+    assert line(lots=lots("6,2025-01-03"))["order"] == empty - 1
     assert line(lots=lots("60,2024-12-31"))["order"] == empty
     assert line(lots=lots("60,2025-01-31"), lead_time=1)["order"] == pytest.approx(slow, abs=1)
     assert line(lots=lots("60,2025-12-31"), lead_time=1)["order"] == 0
