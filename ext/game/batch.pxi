@@ -182,6 +182,9 @@ cdef class Batch:
             begin(game)
             read_lane(game, 0, lanes, place)
             read_lane(game, 1, lanes, place + GROUP)
+            if 0 < game.shelf.inflow.chance < 1:  # thinning takes a step for every row
+                trim_load(&game.shelf[0])
+                trim_load(&game.shelf[1])
             add_slacks(game)
             self.list_equilibria(g)
             if game.status != TOO_SHALLOW or game.known == UNBOUNDED:

@@ -134,3 +134,13 @@ cdef inline void read_lane(Game* game, int i, const Lanes* lanes, int lane) noex
     game.cut = lift(LANE_CUT)
     if lanes.load_rows < lanes.rows:
         game.known = lanes.load_rows - 1
+
+
+cdef inline void trim_load(Shelf* shelf) noexcept nogil:
+    """Drop a tail below the cut from a load that is filled to its lane's last row."""
+    cdef real cut = lift(LANE_CUT), dropped = shelf.mass[shelf.hi * <int>LANES]
+    cdef int64_t hi = shelf.hi
+    while hi > 0 and less(dropped, cut):
+        hi -= 1
+        dropped = add(dropped, shelf.mass[hi * <int>LANES])
+    shelf.hi, shelf.slack = hi, add(shelf.slack, cut)

@@ -155,7 +155,7 @@ cdef void thin(Game* game, Inflow* inflow, int64_t upto) noexcept nogil:
     cdef int64_t spare = max(needed // 4 + 4, rows // 8 if rows > 256 else 0)
     cdef int64_t width = min(needed + spare, rows) // 4 * 4 + 6
     if width * rows <= SMALL_TABLE:
-        width = (needed + 2) // STRIP * STRIP + STRIP
+        width = (needed + 1) // STRIP * STRIP + STRIP
     if inflow.width <= needed and not start_thinning(game, inflow, rows, width):
         return
     sent.mass = thinned_row(game, inflow, min(sender.hi - inflow.order, rows))
