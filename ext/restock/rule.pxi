@@ -18,9 +18,8 @@ cdef struct Expiring:
 
 
 cdef struct Margin:
-    # The fate of some more units of the order, as shares of them.
-    double needed  # by customers who would otherwise go without before the next delivery
-    double expiring
+    # What some more units of the order come to, each.
+    double needed  # the share, by customers who would otherwise go without before the next delivery
     double cost  # of having each a period sooner than with the next order
 
 
@@ -28,8 +27,8 @@ cdef void walk_to_delivery(Shelf* shelf) noexcept nogil:
     """Do the part of the walk that every order shares, unless it branches."""
     cdef Terms* terms = &shelf.terms
     cdef Walk* walk = begin(shelf, 0)
-    cdef Question question = Question(0, 0, terms.delivery, False, False, True, False)
-    cdef Answer answer
+    cdef Question question = Question(goal=LAST_STOCK, start=0, stop=0, until=terms.delivery)
+    cdef Answer answer = Answer(0, 0, 0, 0)
     cdef double latest = INFINITY  # the first arrival among the lots that are sold later
     cdef int k
     for k in range(shelf.count - 1, -1, -1):
@@ -42,14 +41,10 @@ cdef void walk_to_delivery(Shelf* shelf) noexcept nogil:
     copy_walk(shelf, &shelf.before_delivery, walk)
 
 
-cdef double unserved_after_delivery(
-    Shelf* shelf, double order, double stop, bint as_chance
-) noexcept nogil:
+cdef double after_delivery(Shelf* shelf, Goal goal, double order, double stop) noexcept nogil:
     """Return the units short from the delivery until `stop`, or the chance of any."""
-    cdef Question question = Question(
-        shelf.terms.delivery, stop, stop, as_chance, False, False, True
-    )
-    cdef Answer answer = Answer(0, 0, 0)
+    cdef Question question = Question(goal=goal, start=shelf.terms.delivery, stop=stop, until=stop)
+    cdef Answer answer = Answer(0, 0, 0, 0)
     copy_walk(shelf, &shelf.walks[0], &shelf.before_delivery)
     shelf.walks[0].lots[shelf.order_place].units = order
     follow(shelf, 0, &question, &answer)
@@ -63,8 +58,8 @@ cdef void find_expiring(Shelf* shelf, Expiring* expiring, double order) noexcept
         return
     expiring.units = power_of_two_above(order)
     cdef Walk* walk = begin(shelf, expiring.units)
-    cdef Question question = Question(0, 0, terms.end, False, False, True, False)
-    cdef Answer answer
+    cdef Question question = Question(goal=LAST_STOCK, start=0, stop=0, until=terms.end)
+    cdef Answer answer = Answer(0, 0, 0, 0)
     cdef int k
     for k in range(shelf.order_place + 1, shelf.count):
         walk.lots[k].units = 0  # they are sold after it
@@ -84,29 +79,31 @@ cdef double share_left(Stock* stock, double behind, double units) noexcept nogil
 cdef Margin margin_of(Shelf* shelf, Expiring* left, double order, double units) noexcept nogil:
     """Work out equations 1 to 4 of docs/rule.md for the last units of an order."""
     cdef Terms* terms = &shelf.terms
-    cdef double stop = terms.next_delivery, cycle = stop - terms.delivery
-    cdef double without = unserved_after_delivery(shelf, order - units, stop, False)
-    cdef double needed = (without - unserved_after_delivery(shelf, order, stop, False)) / units
+    cdef double stop = terms.next_delivery
+    cdef double without = after_delivery(shelf, UNITS_SHORT, order - units, stop)
+    cdef double needed = (without - after_delivery(shelf, UNITS_SHORT, order, stop)) / units  # s
     if needed < NEGLIGIBLE_CHANCE:
-        return Margin(0, 0, 0)
-    cdef double spare = fmax(1 - needed, TINY)
+        return Margin(needed=0, cost=0)
     find_expiring(shelf, left, order)
-    cdef double expiring = share_left(&left.at_end, left.units - order, units)
+    cdef double expiring = share_left(&left.at_end, left.units - order, units)  # e
     if terms.end <= stop:  # nothing is carried over, as for the newsvendor
-        return Margin(needed, expiring, terms.outdate_cost * expiring)
+        return Margin(needed=needed, cost=terms.outdate_cost * expiring)
 
-    cdef double later = share_left(&left.a_period_later, left.units - order, units)
-    cdef double carried = pow(fmax(1 - expiring / spare, 0), CARRY_POWER)
+    cdef double later = share_left(&left.a_period_later, left.units - order, units)  # e'
+    cdef double spare = fmax(1 - needed, TINY)
+    cdef double sold_on = fmax(1 - expiring / spare, 0)  # q
     cdef double variance = gain(&shelf.forecast, shelf.forecast.variance, terms.delivery, stop)
     cdef double spread = PACK_SPREAD * variance + TINY
-    cdef double regular = spread / (spread + units * units - 1)
+    cdef double regular = spread / (spread + (units * units - 1))  # g
+    cdef double cycle = stop - terms.delivery
     cdef double life = (terms.end - terms.delivery) / cycle, lead = terms.delivery / cycle
 
+    cdef double carried = pow(sold_on, CARRY_POWER)
     cdef double spell = later / fmax(expiring - later, TINY) + RECURRENCE * regular
-    cdef double renewal = life - 1 + LEAD_IN_CYCLE * lead * fmax(1 - expiring / spare, 0)
-    cdef double wasted = expiring / (1 + renewal * expiring + carried * spell)
+    cdef double renewal = life - 1 + LEAD_IN_CYCLE * lead * sold_on
+    cdef double wasted = expiring / (1 + renewal * expiring + carried * spell)  # r
     cdef double cost = terms.outdate_cost * wasted + terms.holding_cost * fmax(spare - wasted, 0)
-    return Margin(needed, expiring, cost * pow(1 + lead * carried * regular, LEAD_POWER))
+    return Margin(needed=needed, cost=cost * pow(1 + lead * carried * regular, LEAD_POWER))
 
 
 cdef inline double last_units(Terms* terms, double order) noexcept nogil:
@@ -122,7 +119,7 @@ cdef bint is_wanted(Shelf* shelf, Expiring* left, double order) noexcept nogil:
         return False
     if isnan(terms.shortage_cost):
         stop = fmin(terms.next_delivery, terms.end)
-        return unserved_after_delivery(shelf, order - units, stop, True) > 1 - terms.service
+        return after_delivery(shelf, CHANCE_SHORT, order - units, stop) > 1 - terms.service
     cdef Margin margin = margin_of(shelf, left, order, units)
     return terms.shortage_cost * margin.needed > margin.cost * (1 + 1e-9)
 
@@ -136,7 +133,7 @@ cdef double best_order(Shelf* shelf) noexcept nogil:
     if not is_wanted(shelf, &left, terms.min_order):
         return 0
     cdef double low = 0, high = INFINITY  # packs beyond the least order: wanted, and not wanted
-    cdef double guess = unserved_after_delivery(shelf, terms.min_order, terms.next_delivery, False)
+    cdef double guess = after_delivery(shelf, UNITS_SHORT, terms.min_order, terms.next_delivery)
     cdef double packs = ceil(fmax(guess / terms.pack_size, 1)), stride = ceil(sqrt(packs))
     while high - low > 1:
         if is_wanted(shelf, &left, terms.min_order + packs * terms.pack_size):
@@ -155,15 +152,16 @@ cdef Figures figures_of(Shelf* shelf, double order) noexcept nogil:
     cdef Terms* terms = &shelf.terms
     cdef Figures figures
     walk_to_delivery(shelf)
-    figures.chance = unserved_after_delivery(shelf, order, terms.next_delivery, True)
-    figures.unserved = unserved_after_delivery(shelf, order, terms.next_delivery, False)
+    figures.chance = after_delivery(shelf, CHANCE_SHORT, order, terms.next_delivery)
+    figures.unserved = after_delivery(shelf, UNITS_SHORT, order, terms.next_delivery)
 
-    cdef Question question = Question(0, terms.delivery, terms.delivery, True, False, False, True)
-    cdef Answer answer = Answer(0, 0, 0)
+    cdef double delivery = terms.delivery
+    cdef Question question = Question(goal=CHANCE_SHORT, start=0, stop=delivery, until=delivery)
+    cdef Answer answer = Answer(0, 0, 0, 0)
     begin(shelf, 0)
     follow(shelf, 0, &question, &answer)
     figures.chance_before = answer.unserved
 
-    follow_to_the_end(shelf, order, Question(0, 0, 0, False, False, True, True))
+    follow_to_the_end(shelf, order, EXPIRIES)
     figures.order_expiring = shelf.expired[shelf.order_place]
     return figures

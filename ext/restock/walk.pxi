@@ -6,6 +6,7 @@
 
 cdef enum:
     DEPTHS = 2  # of branches within branches
+    MOST_BRANCHES = 400  # in all; beyond these limits a walk goes on with the total alone
 
 
 cdef struct Walk:
@@ -25,19 +26,25 @@ cdef struct Shelf:
     Walk walks[DEPTHS + 1]
 
 
+cdef enum Goal:
+    UNITS_SHORT
+    CHANCE_SHORT  # a path is left at its first shortage
+    LAST_STOCK  # the stock at the end, before that moment's expiries, and so with no branches
+    EXPIRIES
+    ALL_COSTS
+
+
 cdef struct Question:
+    Goal goal
     double start, stop  # the time in which shortage counts
     double until  # the end of the walk
-    bint first_shortage  # whether to leave a path at its first shortage, to find the chance of one
-    bint holding  # whether to count the units held
-    bint stock_wanted  # whether the stock at the end is needed, before that moment's expiries
-    bint branching
 
 
 cdef struct Answer:
-    double unserved  # units; with `first_shortage`, a chance
+    double unserved  # units, or a chance
     double held  # units times periods
     double sold_later  # units, after `stop`
+    int branches
 
 
 @cython.final
@@ -112,19 +119,19 @@ cdef void follow(Shelf* shelf, int depth, Question* question, Answer* answer) no
         demand = demand_between(&shelf.forecast, walk.time, time, most_of(stock))
         unserved = 0
         if question.start <= walk.time < question.stop:
-            if question.first_shortage:
+            if question.goal == CHANCE_SHORT:
                 unserved = chance_short(stock, demand)
             else:
                 unserved = units_short(stock, demand)
             answer.unserved += unserved
-        if time == question.until and not question.stock_wanted:
+        if time == question.until and question.goal in (UNITS_SHORT, CHANCE_SHORT):
             return
 
-        opening = units_over(stock, 0) if question.holding else 0
+        opening = units_over(stock, 0) if question.goal == ALL_COSTS else 0
         sell(stock, demand, &shelf.forecast.resolution)
-        if question.first_shortage:
+        if question.goal == CHANCE_SHORT:
             stock.mass[0] = fmax(stock.mass[0] - unserved, 0)
-        if question.holding:  # a unit pays at the end of each period
+        if question.goal == ALL_COSTS:  # a unit pays at the end of each period
             closing, length = units_over(stock, 0), time - walk.time
             answer.held += closing * length + (opening - closing) * fmax(length - 1, 0) / 2
             if walk.time >= question.stop:
@@ -143,7 +150,7 @@ cdef double next_event(Shelf* shelf, Walk* walk, Question* question) noexcept no
         time = fmin(time, question.start)
     elif walk.time < question.stop:
         time = fmin(time, question.stop)
-    if question.holding and most > 0:  # in ever longer strides
+    if question.goal == ALL_COSTS and most > 0:  # in ever longer strides
         time = fmin(time, fmax(floor(2 * walk.time), 1))
     for k in range(shelf.count - 1, -1, -1):
         lot = &walk.lots[k]
@@ -181,14 +188,14 @@ cdef void receive(Shelf* shelf, int depth, Question* question, Answer* answer) n
     """Put the lots that are due on the shelf."""
     cdef Walk* walk = &shelf.walks[depth]
     cdef double behind = 0
-    cdef bint overtakes
+    cdef bint overtakes, may_branch = question.goal != LAST_STOCK and depth < DEPTHS
     cdef Lot* lot
     cdef int k
     for k in range(shelf.count - 1, -1, -1):
         lot = &walk.lots[k]
         if lot.units > 0 and -INFINITY < lot.arrival <= walk.time:
             overtakes = walk.stock.origin < behind and lot.end <= question.until
-            if overtakes and question.branching and depth < DEPTHS:
+            if overtakes and may_branch and answer.branches < MOST_BRANCHES:
                 branch(shelf, depth, behind, question, answer)
             walk.stock.origin += lot.units
             lot.arrival = -INFINITY
@@ -217,11 +224,12 @@ cdef void branch(
         units += stock.mass[k] * value_at(stock, k)
         stock.mass[k] = 0
         if mass > resolution.negligible and (mass >= enough or k == fewer - 1):
+            answer.branches += 1
             copy_walk(shelf, twig, walk)
             set_certain(&twig.stock, round(units / mass), mass)
             keep_last_units(shelf, twig)
             follow(shelf, depth + 1, question, answer)
-            if question.stock_wanted:
+            if question.goal in (EXPIRIES, ALL_COSTS):
                 expire(shelf, twig, answer)
             mass, units = 0, 0
     trim(stock, resolution.negligible)
@@ -237,12 +245,13 @@ cdef void keep_last_units(Shelf* shelf, Walk* walk) noexcept nogil:
             left -= walk.lots[k].units
 
 
-cdef Answer follow_to_the_end(Shelf* shelf, double order, Question question) noexcept nogil:
+cdef Answer follow_to_the_end(Shelf* shelf, double order, Goal goal) noexcept nogil:
     """Walk from today until the last lot has ended, and fill in `shelf.expired`."""
-    cdef Answer answer = Answer(0, 0, 0)
+    cdef Answer answer = Answer(0, 0, 0, 0)
     cdef Walk* walk = begin(shelf, order)
+    cdef double stop = shelf.terms.next_delivery
+    cdef Question question = Question(goal=goal, start=0, stop=stop, until=stop)
     cdef int k
-    question.until, question.stock_wanted = question.stop, True
     for k in range(shelf.count):
         if walk.lots[k].units > 0 and walk.lots[k].end < INFINITY:
             question.until = fmax(question.until, walk.lots[k].end)

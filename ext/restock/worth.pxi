@@ -20,8 +20,7 @@ cdef void change_lots(Shelf* shelf, Lot change) noexcept nogil:
 
 cdef Costs costs_with(Shelf* shelf, double order, Prices prices) noexcept nogil:
     cdef Terms* terms = &shelf.terms
-    cdef Question question = Question(0, terms.next_delivery, 0, False, True, True, True)
-    cdef Answer answer = follow_to_the_end(shelf, order, question)
+    cdef Answer answer = follow_to_the_end(shelf, order, ALL_COSTS)
     cdef double expiry = 0
     cdef int k
     for k in range(shelf.count):
