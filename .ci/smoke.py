@@ -35,11 +35,17 @@ def main() -> None:
         flags = "--period", "month", "--stock", EXAMPLES / "synthetic-terms.csv"
         restock = "restock", EXAMPLES / "synthetic-dispensing.csv", *flags
         run(folder, *restock, "--lots", EXAMPLES / "synthetic-lots.csv", "-o", "orders.html")
+        lots = "--lots", EXAMPLES / "synthetic-lots.csv"
+        moving = json.loads(run(folder, *restock, *lots, "--transfer-cost", 0.5, "--json"))
+        assert moving["transfers"]
+        run(folder, "inspect", *restock[1:], *lots, "-o", "files.html", "--save-settings", "s.toml")
+        run(folder, "inspect", restock[1], "--settings", "s.toml")
+        run(folder, "policy", EXAMPLES / "two-shelves.toml", "--plot", "levels.png")
         run(folder, *restock, "--replay", "-o", "replay.html")
         run(folder, "policy", EXAMPLES / "shelf.toml", "--plot", "policy.png")
         assert not json.loads(run(folder, "solve", EXAMPLES / "ring.toml", "--json"))["equilibria"]
-        pages = "uniform.html", "drugs.html", "orders.html", "replay.html"
-        for name in *pages, "games.xlsx", "grid.parquet", "policy.png":
+        pages = "uniform.html", "drugs.html", "orders.html", "replay.html", "files.html"
+        for name in *pages, "games.xlsx", "grid.parquet", "policy.png", "levels.png":
             assert Path(folder, name).stat().st_size > 4000, name
         print(run(folder, "--version").strip(), "runs every command")
 

@@ -18,6 +18,7 @@ def main() -> int:
     import bench_policy
     import bench_published
     import bench_records
+    import bench_repeated
     import bench_rule
     import bench_solver
     import bench_sweeps
