@@ -11,7 +11,7 @@ from shelfgame._advice.restock.shelves import LOT, TERMS, ComingDemand, Shelves
 from shelfgame._shelf.policy.problem import kernel, problem_of
 
 SHELVES = 100  # that restock solves exactly, and as many that it does not
-MOST_STATES = 1_000_000  # foreseen, so that the optimum is soon found
+MOST_STATES = 300_000  # foreseen, so that the optimum is soon found
 
 
 def random_shelves() -> Iterator[sg.Shelf]:
@@ -52,9 +52,8 @@ def as_shelves(shelf: sg.Shelf, stocks: list[tuple[int, ...]]) -> Shelves:
 
 def excess(shelf: sg.Shelf, rules: Rules) -> float:
     """Return the share by which the orders cost more than the optimum, exactly."""
-    policy = sg.optimal_policy(shelf, tolerance=1e-5)
-    likely = policy.to_frame().drop("order", "share").rows() or [()]
-    orders = dict(zip(likely, rules.orders(as_shelves(shelf, likely)).units.tolist(), strict=True))
+    policy = sg.optimal_policy(shelf, tolerance=1e-4)
+    orders: dict[tuple[int, ...], float] = {}
 
     def order(stock: tuple[int, ...]) -> int:
         if stock not in orders:

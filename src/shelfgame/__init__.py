@@ -32,6 +32,7 @@ if _TYPE_CHECKING:
     from shelfgame._game.solver.curves import ResponseCurve, best_responses, cost_tables
     from shelfgame._game.solver.mixed import MixedEquilibrium, mixed_equilibria
     from shelfgame._game.solver.tables import CostTables
+    from shelfgame._game.sweep.api import Sweep, sweep
     from shelfgame._shelf.files import load
     from shelfgame._shelf.model import Shelf
     from shelfgame._shelf.policy.api import best_level, evaluate_policy, optimal_policy
@@ -63,6 +64,8 @@ else:
         "cost_tables": "_game.solver.curves",
         "MixedEquilibrium": "_game.solver.mixed",
         "mixed_equilibria": "_game.solver.mixed",
+        "Sweep": "_game.sweep.api",
+        "sweep": "_game.sweep.api",
         "load": "_shelf.files",
         "Shelf": "_shelf.model",
         "EvaluatedPolicy": "_shelf.policy.results",
@@ -140,6 +143,7 @@ __all__ = [
     "Shelf",
     "Solution",
     "SubstitutionValue",
+    "Sweep",
     "Table",
     "Uniform",
     "__version__",
@@ -163,6 +167,7 @@ __all__ = [
     "solve",
     "solve_many",
     "substitution_value",
+    "sweep",
     "write_nfg",
 ]
 

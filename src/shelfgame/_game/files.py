@@ -21,17 +21,23 @@ def load(path: FilePath) -> Game:
         raise located(path, error) from None
 
 
-def refuse_shelves(document: object) -> None:
-    """Refuse a file of one shelf or two, and say what takes it."""
+def shelves_in(document: object) -> int:
+    """Return how many restocked shelves a file describes in place of a game: 0, 1 or 2."""
     if not isinstance(document, Mapping) or "pharmacies" in document:
-        return
+        return 0
     printed = document.get("game")  # as `policy --json` prints two shelves
     if "shelves" in document or (isinstance(printed, Mapping) and "shelves" in printed):
-        what, function = "two shelves that order", "level_equilibria"
-    elif not _SHELF_KEYS.isdisjoint(document):
-        what, function = "a shelf that orders", "optimal_policy"
-    else:
+        return 2
+    return 0 if _SHELF_KEYS.isdisjoint(document) else 1
+
+
+def refuse_shelves(document: object) -> None:
+    """Refuse a file of one shelf or two, and say what takes it."""
+    if not (shelves := shelves_in(document)):
         return
+    what, function = "a shelf that orders", "optimal_policy"
+    if shelves == 2:
+        what, function = "two shelves that order", "level_equilibria"
     raise InputError(
         f"this describes {what} every period, not a game with one order; "
         f"give it to `shelfgame policy`, or in Python to {function}"

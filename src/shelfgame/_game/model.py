@@ -116,7 +116,7 @@ class Game:
         _GAME.fill(
             self,
             pharmacies,
-            _check_shares(substitution, len(pharmacies)),
+            check_shares(substitution, len(pharmacies)),
             limits.check_word("overflow", overflow, limits.OVERFLOWS),
             limits.check_word("shortage", shortage, limits.SHORTAGES),
             name,
@@ -263,7 +263,7 @@ def _check_pharmacies(given: object) -> tuple[Pharmacy, ...]:
     return pharmacies
 
 
-def _check_shares(given: Any, count: int) -> float | Matrix:
+def check_shares(given: Any, count: int) -> float | Matrix:
     if type(given) is float or not limits.is_listing(given):
         return limits.SHARE.check("substitution", given)
     given = given.to_numpy() if hasattr(given, "to_numpy") else given  # a frame iterates by column

@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from shelfgame._core.errors import InputError, located
+from shelfgame._game.files import shelves_in
 from shelfgame._game.model import Game
 from shelfgame._io.documents import read_document
 from shelfgame._io.text import FilePath, as_path
 from shelfgame._shelf.model import Shelf, check_discount
 from shelfgame._shelf.repeated.model import RepeatedGame
-
-_SHELF_KEYS = {"demand", "shelf_life", "shelf"}
 
 
 def load(path: FilePath) -> Game | Any:
@@ -23,7 +22,7 @@ def load(path: FilePath) -> Game | Any:
     as_path(path)
     try:
         document = read_document(path)
-        if not _holds_shelves(document):
+        if not shelves_in(document):
             return Game.from_dict(document)
         model, discount = _shelves_from(document)
     except InputError as error:
@@ -45,12 +44,6 @@ def read_shelves(path: FilePath) -> tuple[Shelf | RepeatedGame, float]:
         return _shelves_from(document)
     except InputError as error:
         raise located(path, error) from None
-
-
-def _holds_shelves(document: object) -> bool:
-    if not isinstance(document, Mapping) or "pharmacies" in document:
-        return False
-    return "shelves" in _model_in(document) or not _SHELF_KEYS.isdisjoint(document)
 
 
 def _model_in(document: Mapping[str, Any]) -> Any:

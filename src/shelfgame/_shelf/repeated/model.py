@@ -9,7 +9,7 @@ from typing import Any
 from shelfgame._core import limits
 from shelfgame._core.errors import InputError, located, shown
 from shelfgame._core.stored import arguments_for, as_dict
-from shelfgame._game.model import NumberOrMatrix, _check_shares, as_matrix
+from shelfgame._game.model import NumberOrMatrix, as_matrix, check_shares
 from shelfgame._shelf.model import Shelf, Stock, check_stock
 
 _TWO_SHELVES = "shelves must list two shelves"
@@ -40,7 +40,7 @@ class RepeatedGame:
                 raise InputError(f"shelves must hold Shelf objects, not {shown(shelf)}")
         limits.check_name(self.name)
         object.__setattr__(self, "shelves", shelves)
-        object.__setattr__(self, "substitution", _check_shares(self.substitution, 2))
+        object.__setattr__(self, "substitution", check_shares(self.substitution, 2))
 
     @classmethod
     def from_dict(cls, game: Mapping[str, Any]) -> RepeatedGame:
