@@ -220,3 +220,21 @@ def test_files_share_a_code_page_and_utf_8_needs_none():
     assert german.drugs == ["Hustenlöser"]
     assert [drug for drug in polish.drugs if "Syrop" in drug] == ["Syrop ślazowy"]
     assert "cp1250" in said(polish)
+
+
+@pytest.mark.parametrize("header", ["Qty York,Qty Leeds", "York_sold,Leeds_sold"])
+def test_pharmacies_beside_a_word_for_the_quantity(file, header):
+    found, _ = settle(file(table(f"month,drug,{header}", "{m},x,{q},{q2}")))
+    assert demand_of(found) == {("x", "York"): STEADY, ("x", "Leeds"): DOUBLE}
+
+
+@pytest.mark.parametrize("header", ["Credit qty", "Qty reversed", "RTN QTY"])
+def test_a_quantity_that_may_be_returns_is_asked_about(file, header):
+    records = file(table(f"month,drug,qty,{header}", "{m},x,{q3},{q}"))
+    assert follow(records).counts.tolist() == [DOUBLE]
+    assert read(records, where={header: "*"}).counts.sum() == 3 * sum(STEADY)
+
+
+def test_a_direction_in_single_letters(file):
+    records = file(table("date,drug,I/O,qty", "{m}-01,x,I,{q2}", "{m}-28,x,O,{q}"))
+    assert follow(records, end="2024-12-31").counts.tolist() == [STEADY]

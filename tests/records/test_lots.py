@@ -72,6 +72,12 @@ def test_lots_that_are_chosen_are_for_sale(lots):
         ("Bin", "Shelf 2", "QUARANTINE"),
         ("Notes", "not damaged", "Recalled by the maker on 3 May"),
         ("Hold reason", "", "Heat"),
+        ("Manufacturer recall", "No", "Yes"),
+        ("Temperature excursion", "No", "Yes"),
+        ("Do not dispense", "", "Yes"),
+        ("Stock category", "Unrestricted use", "Quality inspection"),
+        ("VVM stage", "1", "3"),
+        ("Stato", "OK", "Bloccato"),
     ],
 )
 def test_holds(lots, header, good, bad):
@@ -125,6 +131,17 @@ def test_doubtful_columns_are_named_with_their_flag(lots, header, one, other, fl
         ("Packs,Pack size,Loose units", ["3,10,4"], "qty", 34, False),
         ("Packs,Pack size", ["3,10x10", "1,28 tabs"], "qty", 328, False),
         ("Quantity,Qty unused", ["300,20"], "qty", 20, True),
+        ("Stock,Stock now", ["300,20"], "qty", 20, True),
+        ("Menge,Restmenge", ["300,20"], "qty", 20, True),
+        ("Start qty,End qty", ["300,20"], "qty", 20, True),
+        ("On hand,Units in lot", ["70,40", "70,30"], "qty", 70, True),
+        ("Gesamtbestand,Chargenbestand", ["70,40", "70,30"], "qty", 70, True),
+        ("On hand,Qty in QC", ["50,20"], "qty", 30, False),
+        ("Cajas,Unidades por caja", ["3,100"], "qty", 300, False),
+        ("Cartons,Qty/carton", ["3,100"], "qty", 300, False),
+        ("Bottles,Bottle size", ["3,100"], "qty", 300, False),
+        ("Cases on hand,Case pack", ["3,100"], "qty", 300, False),
+        ("Qty,UOM", ["3,Box of 100", "20,Each"], "qty", 320, True),
         ("Cases,Units/case", ["3,100"], "qty", 300, False),
         ("Vials,Doses per vial", ["30,10"], "qty", 300, False),
         ("Qty,UOM", ["3,box of 100"], "qty", 300, True),
@@ -224,3 +241,40 @@ def test_lots_are_judged_against_today(file):
             ("on its way", arrival),
         ]
         assert ("Overdue" in str(found)) == bool(today)
+
+
+@pytest.mark.parametrize("status", ["Needs ordering", "Not on order", "Nachbestellen"])
+def test_a_call_to_order_leaves_the_lot_for_sale(lots, status):
+    assert lots("qty,Status", "9,OK", f"5,{status}")[:2] == (14, None)
+
+
+@pytest.mark.parametrize(
+    "expiry",
+    [
+        {"Exp month": "1", "Exp year": "2026"},
+        {"Expiry year": "2026", "Expiry month": "Jan"},
+        {"EXP_MM": "01", "EXP_YY": "26"},
+        {"Day": "31", "Month": "1", "Year": "2026"},
+    ],
+)
+def test_an_expiry_in_several_columns(file, expiry):
+    records = file(table("month,drug,qty", "{m},x,{q}"))
+    text = f"drug,qty,{','.join(expiry)}\nx,5,{','.join(expiry.values())}\n"
+    found, question = settle(records, lots=file(text, "lots.csv"))
+    assert found.lots()["expiry"].to_list() == [date(2026, 1, 31)]
+    assert all(header in question for header in expiry)
+
+
+@pytest.mark.parametrize("cell", ["-5", "plenty"])
+def test_one_drug_s_bad_rows_stop_no_other_though_they_are_the_only_rows(file, cell):
+    records = file(table("month,drug,qty", "{m},x,{q}", "{m},y,{q}"))
+    terms = {"period": "month", "shelf_life": 9, "service": 0.9}
+    lots = file(f"drug,expiry,qty\nx,2026-06,{cell}\n", "lots.csv")
+    stock = file(f"drug,pack_size\nx,{cell}\n", "stock.csv")
+    for given in {"lots": lots}, {"stock": stock}:
+        found = sg.restock(records, **terms, **given)
+        assert found.to_frame().filter(drug="y")["order"].item() > 0
+        assert "row 2, column" in str(found)
+    both = file(f"drug,expiry,qty\nx,2026-06,{cell}\ny,2026-06,{cell}\n", "both.csv")
+    with pytest.raises(sg.InputError, match="several problems"):
+        sg.restock(records, **terms, lots=both)

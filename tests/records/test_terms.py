@@ -176,3 +176,24 @@ def test_a_new_drug_and_a_new_shelf_get_their_series(file, records):
     assert stock_of(found) == {("new", "B"): 5, ("y", "B"): 7}
     assert found.demand().filter(drug="new")["quantity"].to_list() == [0] * 12
     assert found.lots()["expiry"][0] == date(2026, 6, 30)
+
+
+@pytest.mark.parametrize(
+    ("text", "lead_time"),
+    [
+        ("drug,Lead time,Unit\nx,2,weeks\ny,5,days\n", "14 days"),
+        ("drug,Transit days\nx,60\n", "60 days"),
+        ("drug,Wait in weeks\nx,1\n", "7 days"),
+    ],
+)
+def test_lead_times_in_other_words(file, records, text, lead_time):
+    found, _ = settle(records, stock=file(text, "stock.csv"))
+    assert found.terms()["lead_time"][0] == lead_time
+
+
+def test_a_bare_lead_time_that_may_be_days_gets_a_caution(file, records):
+    def cautions(text):
+        return settle(records, stock=file(text, "stock.csv"))[0].to_dict()["cautions"]
+
+    assert cautions("drug,Lead Time\nx,5\n")[0].endswith('"lead_time_days=Lead Time"')
+    assert cautions("drug,Lead Time\nx,1\n") == cautions("drug,lead_time\nx,5\n") == []

@@ -9,7 +9,7 @@ from shelfgame._core.errors import InputError, counted, listed, shown
 from shelfgame._io.tables.dates import looks_like_a_date
 from shelfgame._io.tables.numbers import CURRENCY, read_numbers
 from shelfgame._io.tables.sheet import PADDING, Sheet
-from shelfgame._records.vocabulary import words
+from shelfgame._records.vocabulary import movements, words
 from shelfgame._records.vocabulary.headers import usual_columns
 
 SAMPLE = 5000  # rows that show what a column holds, and how columns are related
@@ -66,6 +66,12 @@ def first_values(cells: pl.Series) -> list[str]:
     return texts.unique(maintain_order=True).head(FEW_VALUES).to_list()
 
 
+def is_a_mark(cells: pl.Series) -> bool:
+    """Tell whether a column says yes or no."""
+    values = first_values(cells)
+    return bool(values) and movements.is_a_mark(cells.name, values)
+
+
 def units_are_packs(frame: pl.DataFrame) -> bool:
     """Tell whether a table has a column of units, all of which are like "box" or "bottle"."""
     units = usual_columns(frame.columns, "unit")
@@ -97,7 +103,7 @@ def tidy_label(text: str) -> str:
 
 def plain_label(label: str) -> str:
     """Remove the differences of case and width, and of a code that was written as a number."""
-    plain = unicodedata.normalize("NFKC", tidy_label(label)).casefold().rstrip(".")
+    plain = unicodedata.normalize("NFKC", tidy_label(label)).casefold().lstrip("'").rstrip(".")
     if match := re.fullmatch(r"(\d+|[1-9]\d{0,2}(?:[,. '’]\d{3})+)(?:[.,]0{1,2})?", plain):
         return re.sub(r"\D", "", match[1])
     return plain
@@ -134,7 +140,7 @@ def read_labels(sheet: Sheet, name: str) -> tuple[list[str], pl.Series]:
 
 def read_pack_sizes(sheet: Sheet, name: str, decimal: str | None) -> pl.Series:
     """Return the units in a pack, from a number or like "28 tabs", "box of 30" or "10x10"."""
-    text = as_text(sheet.frame[name])
+    text = as_text(sheet.frame[name]).str.replace(r"(?i)^(?:each|ea|unit|piece|single)$", "1")
     parts = text.str.extract_groups(
         r"^(?:\p{L}+ (?:of )?)?(\d+)(?: ?[xX×*] ?(\d+))?[ '’]?\p{L}*\.?$"
     )

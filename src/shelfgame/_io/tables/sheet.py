@@ -22,7 +22,7 @@ TOTALS = (
     "total|totals|subtotal|sub-total|sub total|grand total|sum|summe|gesamt|gesamtsumme|"
     "gesamtergebnis|zwischensumme|totaal|eindtotaal|totale|totales|total général|total general|"
     "total geral|toplam|genel toplam|celkem|spolu|razem|ogółem|összesen|ukupno|kopā|totalt|summa|"
-    "yhteensä|итого|всего|разом|σύνολο|合计|合計|总计"
+    "yhteensä|итого|всего|разом|σύνολο|合计|合計|总计|總計|합계|jumlah|всього|skupaj|kokku"
 )
 
 # Scores a column name, as a `key`: 0 or False unless the caller is looking for it.

@@ -75,7 +75,7 @@ def is_unset(text: str) -> bool:
 
 def _month_in(text: str) -> date | None:
     """Read a month as packs show it, like 2026-03, 03/26, MAR26 or Okt 2026."""
-    if not (match := re.fullmatch(_MONTH, tidy_date(text))):
+    if not (match := re.fullmatch(_MONTH, tidy_date(text).removeprefix("exp-"))):
         return None
     year, month = match[1] or match[4] or match[5], match[2] or match[3] or match[6]
     number = int(month) if month.isdigit() else month_number(month)

@@ -1,7 +1,7 @@
 """Tables with a column, or a group of columns, for each pharmacy or each drug."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from shelfgame._records.vocabulary import words
 from shelfgame._records.vocabulary.headers import columns_called, is_usual
 
 _FIGURES = words.QUANTITY | words.GIVEN_OUT | words.STOCK | words.MONEY | words.COUNTED
+_SALES = words.QUANTITY | words.GIVEN_OUT | words.COUNTED
 _MEASURES = _FIGURES | words.SALE | words.RETURNED | words.STOCKOUT
 _NO_SITES = _FIGURES | words.TOTAL | words.PACKAGING | words.YEAR | words.MONTH | words.WEEK
 
@@ -54,18 +55,30 @@ def find_groups(sheet: Sheet, options: Reading) -> Groups | None:
         if has_others or not has_drugs:
             return None
     named = {key(name) for name in (*options.columns.values(), *(options.where or ()))}
-    sites = [
+    sites = site_columns(
         name
         for name in names
         if key(name) not in named
         and not is_usual(name, "date", "drug", "pharmacy")
-        and not _NO_SITES.within(name)
         and not looks_like_a_date(name)
         and holds_numbers(sheet.frame[name])
-    ]
+    )
     if sites and ("pharmacy" in said or _are_sites(sites, options.pharmacies or ())):
-        return Groups("pharmacy", {site: {"quantity": site} for site in sites})
+        return Groups("pharmacy", {site: {"quantity": name} for site, name in sites.items()})
     return None
+
+
+def site_columns(names: Iterable[str]) -> dict[str, str]:
+    """Return the headers that could be pharmacies', like "York" or else "Qty York", by label."""
+    plain, beside = {}, {}
+    for name in names:
+        parts = re.split(r"[\s_]+", name)
+        label = " ".join(part for part in parts if not _SALES.covers(part)).strip("-:() ")
+        if not _NO_SITES.within(name):
+            plain[name] = name
+        elif label and not _NO_SITES.within(label):
+            beside[label] = name
+    return plain or beside
 
 
 def _are_sites(labels: Collection[str], wanted: Collection[str]) -> bool:

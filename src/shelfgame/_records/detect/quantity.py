@@ -8,15 +8,24 @@ import polars as pl
 
 from shelfgame._core.errors import listed, shown
 from shelfgame._io.tables.dates import looks_like_a_date
-from shelfgame._io.tables.questions import Question
+from shelfgame._io.tables.questions import Question, written
 from shelfgame._io.tables.sheet import Sheet, key
-from shelfgame._records.cells import SAMPLE, as_text, first_values, rough_numbers, with_values
+from shelfgame._records.cells import (
+    SAMPLE,
+    as_text,
+    first_values,
+    is_a_mark,
+    rough_numbers,
+    with_values,
+)
+from shelfgame._records.detect.groups import site_columns
 from shelfgame._records.detect.labels import counts_its_rows
 from shelfgame._records.detect.schema import Labels
+from shelfgame._records.filters import ANY, choosing
 from shelfgame._records.messages import UNUSED, Caution, Column, Message, doubtful
 from shelfgame._records.options import HEADERS
 from shelfgame._records.totals import is_total
-from shelfgame._records.vocabulary import movements, words
+from shelfgame._records.vocabulary import words
 from shelfgame._records.vocabulary.headers import Headers, is_usual, usual_columns
 from shelfgame._records.vocabulary.words import Words
 
@@ -24,7 +33,8 @@ _NO_QUANTITY = (
     words.CODE | words.MONEY | words.STOCK | words.DETAIL | words.PACKAGING | words.STOCKOUT
 )
 _BESIDE_A_VERB = words.QUANTITY | words.COUNTED | words.TOTAL | words.LINKS | words.CODE
-_UNDONE = Words("cancel* void* credit* revers* storn* annul*")
+_TAKEN_BACK = Words("credit* revers* ret rtn back")
+_UNDONE = _TAKEN_BACK | Words("cancel* void* storn* annul*")
 _MOST_FIGURES = 20  # columns among which products are sought
 
 
@@ -43,7 +53,7 @@ def choose_quantity(sheet: Sheet, headers: Headers, labels: Labels) -> Quantity 
     if named := headers.named("quantity"):
         return Quantity(named, [], [])
     head = sheet.frame.head(SAMPLE)
-    spare = [h for h in labels.spare if not _is_a_mark(head[h])]
+    spare = [h for h in labels.spare if not is_a_mark(head[h])]
     numeric = [h for h in spare if rough_numbers(head[h]) is not None]
     found = usual_columns(spare, "quantity") or list(filter(_is_given_out, numeric))
     if len(found) > 1:  # "Units" may hold words, and "Dispensed" a date
@@ -83,11 +93,6 @@ def may_be_quantity(cells: pl.Series) -> bool:
     return not as_text(cells.head(SAMPLE)).str.contains(r"^0\d+$|^\d{7,}$").any()
 
 
-def _is_a_mark(cells: pl.Series) -> bool:
-    values = first_values(cells)
-    return bool(values) and movements.is_a_mark(cells.name, values)
-
-
 def _sounds_like_demand(header: str) -> bool:
     return (words.QUANTITY | words.GIVEN_OUT | words.COUNTED | words.SALE).within(header)
 
@@ -98,11 +103,10 @@ def _is_whole(cells: pl.Series) -> bool:
 
 
 def _may_be_sites(head: pl.DataFrame, figures: list[str]) -> bool:
-    """Tell whether several columns are all counts that vary, and none is named as a quantity."""
-    return len(figures) > 1 and all(
-        _is_whole(head[h]) and head[h].n_unique() > 2 and not _sounds_like_demand(h)
-        for h in figures
-    )
+    """Tell whether several columns are counts that vary, with all or none named as quantities."""
+    are_alike = len(set(map(_sounds_like_demand, figures))) == 1
+    are_counts = all(_is_whole(head[h]) and head[h].n_unique() > 2 for h in figures)
+    return len(figures) > 1 and are_alike and are_counts and len(site_columns(figures)) > 1
 
 
 def _may_be_a_count(cells: pl.Series) -> bool:
@@ -170,8 +174,15 @@ def _against_rivals(
         ):
             continue
         if _UNDONE.within(header) and values.abs().sum():
+            take_off = headers.flag("returns", header)
+            if _TAKEN_BACK.within(header) and words.QUANTITY.within(header) and not is_sure:
+                raise Question(
+                    f"{with_values(head[header])} may be returns. If not, give "
+                    f"{written(choosing('--where', header, [ANY]))}; and to take them off,",
+                    take_off,
+                )
             advice = "may undo some sales, which all count. To take it off, give"
-            columns.append(doubtful(header, advice, headers.flag("returns", header)))
+            columns.append(doubtful(header, advice, take_off))
         elif not (values != ours).any():
             columns.append(Column(header, UNUSED, f"the same as {chosen!r}"))
         elif is_rival and not is_sure:

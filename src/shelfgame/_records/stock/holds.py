@@ -70,10 +70,16 @@ def _is_status(header: str, values: list[str]) -> bool:
     if is_usual(header, "status"):
         return True
     if not _STATUS.within(header) and key(header) not in ("stocktype", "availability"):
-        return False
+        return not (_NAMES | words.MONEY).within(header) and _are_statuses(values)
     is_known = any(statuses.status_of(value) for value in values if value)
     is_other = (words.DESCRIPTION | words.MONEY | words.DETAIL | words.CLASS).within(header)
     return is_known if is_other or "status" not in words.split(header) else True
+
+
+def _are_statuses(values: list[str]) -> bool:
+    """Tell whether all values are known statuses, of which some are for sale and some are not."""
+    meanings = {statuses.status_of(value) for value in values[:FEW_VALUES] if value}
+    return "for_sale" in meanings and len(meanings) > 1 and None not in meanings
 
 
 def _meanings(
@@ -88,7 +94,8 @@ def _meanings(
     if mark and (are_marks or not holds_numbers(cells)):
         return {value: statuses.marked(mark, value) for value in values}
     if is_status:
-        return {value: statuses.status_of(value) for value in values}
+        stage = "stage " if "vvm" in words.split(header) else ""
+        return {v: statuses.status_of(stage + v if v.isdigit() else v) for v in values}
     # A column of remarks has far fewer words than values, so its words are looked at first.
     vocabulary = " ".join(set(re.findall(r"[^\W\d_]+", " ".join(values))))
     may_hold = (statuses.HELD | words.NEGATION).within(vocabulary) and not _NAMES.within(header)

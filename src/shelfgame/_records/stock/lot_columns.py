@@ -2,17 +2,31 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
+from shelfgame._core.errors import listed
 from shelfgame._io.tables.questions import Question, written
 from shelfgame._io.tables.sheet import Sheet
-from shelfgame._records.cells import first_values, holds_dates, holds_numbers, with_values
+from shelfgame._records.cells import (
+    as_text,
+    first_values,
+    holds_dates,
+    holds_numbers,
+    is_a_mark,
+    with_values,
+)
 from shelfgame._records.messages import UNUSED, Column, doubtful
 from shelfgame._records.stock.terms import TERMS
-from shelfgame._records.vocabulary import movements, words
-from shelfgame._records.vocabulary.headers import Headers, is_usual, resembled_terms, usual_columns
+from shelfgame._records.vocabulary import words
+from shelfgame._records.vocabulary.headers import (
+    Headers,
+    columns_called,
+    is_usual,
+    resembled_terms,
+    usual_columns,
+)
 from shelfgame._records.vocabulary.words import Words
 
 ROLES = (
@@ -22,9 +36,11 @@ ROLES = (
 
 _EXPIRING = Words("exp expir* ablauf* haltbar* vence* vervaldatum kadaluarsa")
 _PAST = Words("received receipt made mfg mfd manufactur* production created updated last count*")
+_PRESENT = words.BALANCE | words.CLOSING
+_DATE_PARTS = words.YEAR | Words("yy yyyy"), words.MONTH | Words("mm"), words.DAY | Words("dd")
 _HARMLESS = (
     words.MONEY | words.CODE | words.THRESHOLD | words.DESCRIPTION | words.DAYS | words.MONTHS
-) | (words.PACKAGING | words.DRUG | words.NAME | words.SITE)
+) | (words.PACKAGING | words.DRUG | words.NAME | words.SITE | Words("age turn* cover*"))
 
 
 @dataclass(frozen=True)
@@ -51,7 +67,9 @@ def find_details(
     sheet: Sheet, headers: Headers, free: list[str], *, needs_expiry: bool
 ) -> LotDetails:
     """Find the lots' names and dates, and what is on order."""
-    unmarked = [h for h in free if not _is_a_mark(sheet.frame[h])]
+    unmarked = [h for h in free if not is_a_mark(sheet.frame[h])]
+    if "expiry" not in headers.given:
+        _check_expiry_is_whole(sheet, headers, unmarked, needs_expiry)
     found = {role: headers.find(role, unmarked) for role in ("expiry", "arrival")}
     for role in "lot", "on_order":
         first = usual_columns(unmarked, role)[:1]
@@ -63,9 +81,32 @@ def find_details(
     return LotDetails(found["lot"], found["expiry"], found["arrival"], found["on_order"], columns)
 
 
-def _is_a_mark(cells: pl.Series) -> bool:
-    values = first_values(cells)
-    return bool(values) and movements.is_a_mark(cells.name, values)
+def _check_expiry_is_whole(sheet: Sheet, headers: Headers, free: list[str], needed: bool) -> None:
+    """Ask about a year and a month, each in its own column, where no other holds the expiry."""
+    undated = [h for h in free if not _PAST.within(h) and not holds_dates(sheet.frame[h])]
+    year, month, day = (next(filter(part.within, undated), None) for part in _DATE_PARTS)
+    if not year or not month or not (needed or _EXPIRING.within(month)):
+        return
+    parts = list(filter(None, [year, month, day]))
+    if not any(is_usual(h, "expiry") or _EXPIRING.within(h) for h in free if h not in parts):
+        found = listed(with_values(sheet.frame[header]) for header in parts)
+        raise Question(
+            f"no column holds a whole expiry. If its parts are in {found}, give",
+            headers.flag("expiry", "+".join(parts)),
+        )
+
+
+def with_joined_expiry(sheet: Sheet, name: str) -> Sheet:
+    """Join the columns of an expiry that the user named like Year+Month, under that name."""
+    names = sheet.frame.columns
+    found = [columns_called(names, part.strip()) for part in name.split("+")]
+    if columns_called(names, name) or len(found) < 2 or not all(found):
+        return sheet
+    parts = [each[0] for each in found]
+    year, *rest = (as_text(sheet.frame[header]) for header in parts)
+    texts = year.str.replace(r"^\d\d$", "20$0"), *rest
+    joined = pl.concat_str(map(pl.lit, texts), separator="-").alias(name)
+    return replace(sheet, frame=sheet.frame.with_columns(joined).drop(parts))
 
 
 def _unusual_expiry(sheet: Sheet, headers: Headers, free: list[str], needed: bool) -> str | None:
@@ -92,9 +133,10 @@ def _unusual_expiry(sheet: Sheet, headers: Headers, free: list[str], needed: boo
 
 
 def is_a_movement(header: str) -> bool:
-    """Tell whether a header is like "Qty received" or "Qty in", but not "Units in the lot"."""
+    """Tell whether a header is like "Qty received" or "Qty in", but not "Stock now"."""
     named = re.sub(r"\bin (?!(qty|quantity)$)", "", words.phrase(header))
-    return (words.STOCK | words.GIVEN_OUT | words.OPENING).within(named)
+    moves = words.STOCK | words.GIVEN_OUT | words.OPENING
+    return any(word in moves and word not in _PRESENT for word in words.split(named))
 
 
 def account_for_rest(cells: pl.Series, headers: Headers) -> Column:

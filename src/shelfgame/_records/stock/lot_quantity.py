@@ -1,19 +1,15 @@
 """Which columns of a stock export give the units of each lot, as the records count them."""
 
+import re
 from dataclasses import replace
 from itertools import permutations
 
 import polars as pl
 
-from shelfgame._core.errors import listed
+from shelfgame._core.errors import InputError, listed
 from shelfgame._io.tables.questions import Question
 from shelfgame._io.tables.sheet import Sheet, key
-from shelfgame._records.cells import (
-    first_values,
-    holds_dates,
-    holds_numbers,
-    with_values,
-)
+from shelfgame._records.cells import first_values, holds_dates, holds_numbers, with_values
 from shelfgame._records.messages import UNUSED, Caution, Column, Message, doubtful
 from shelfgame._records.stock.lot_columns import is_a_movement
 from shelfgame._records.stock.lot_units import (
@@ -35,12 +31,14 @@ from shelfgame._records.vocabulary.words import Words
 
 _BARE = words.QUANTITY | words.COUNTED | words.PACKS | words.TOTAL | words.LINKS | words.CODE
 _BARE |= words.SINGLES | Words("in count full whole")
-_AMOUNT = (
-    words.QUANTITY | words.COUNTED | words.SINGLES | Words("cases cartons bottles vials strips")
-)
+_AMOUNT = words.QUANTITY | words.COUNTED | words.SINGLES
+_AMOUNT |= Words("*menge unites cases cartons bottles vials strips containers cajas caixas")
+_STOCK_NOW = words.BALANCE | words.CLOSING | Words("now today new")
+_PER = r"(?i)(?:/|\b(?:per|por|par|pro|je)\b)(.+)"  # as in "Doses per vial"
 _LOOSE = Words("loose odd")
 _NO_STOCK = words.MONEY | words.THRESHOLD | words.PACKAGING | words.DESCRIPTION | words.DAYS
-_OTHER = _NO_STOCK | _LOOSE | statuses.WITHHELD | Words("order free bonus")
+_OTHER = _NO_STOCK | _LOOSE | statuses.WITHHELD | Words("order free bonus qc qa inspection")
+_OTHER |= words.CODE | words.WEEKS | words.MONTHS | words.SORT | words.CLASS | words.SITE
 # How surely a header means the stock for sale, the surest first.
 _AVAILABLE, _ON_HAND, _OF_THE_LOT, _UNQUALIFIED = 0, 10, 20, 30
 _STANDINGS = {"available": _AVAILABLE, "on_hand": _ON_HAND, "lot_quantity": _OF_THE_LOT}
@@ -65,7 +63,7 @@ def find_quantity(
     elif named := headers.named("packs"):
         found = LotQuantity(named, size if "pack_size" in headers.given or not in_packs else None)
     else:
-        candidates = _candidates(sheet, headers, [h for h in free if h != size], size)
+        candidates = _candidates(export, headers, [h for h in free if h != size], size)
         found = _among(export, headers, candidates, size, records_count)
         _check_no_second(export, headers, found.column, [h for h in free if h != size])
         found = in_the_records_unit(export, headers, found, size, records_count)
@@ -91,7 +89,10 @@ def _pack_sizes(sheet: Sheet, free: list[str]) -> str | None:
     for header in free:
         values = first_values(sheet.frame[header])
         is_like = is_usual(header, "unit") or "pack_size" in resembled_terms(header)
-        has_figures = bool(values) and all(any(map(str.isdigit, value)) for value in values)
+        if (per := re.search(_PER, header)) and words.PACKS.covers(per[1]):
+            is_like = (_AMOUNT | words.PACKAGING).within(header) and not words.MONEY.within(header)
+        sized = [value for value in values if not words.SINGLES.covers(value)]
+        has_figures = bool(sized) and all(any(map(str.isdigit, value)) for value in sized)
         if is_like and has_figures and any(_standing(h) is not None for h in free if h != header):
             found.append(header)
     return found[0] if found else None
@@ -108,8 +109,9 @@ def _standing(header: str) -> int | None:
     return None
 
 
-def _candidates(sheet: Sheet, headers: Headers, free: list[str], size: str | None) -> list[str]:
+def _candidates(export: Export, headers: Headers, free: list[str], size: str | None) -> list[str]:
     """Return the columns that are named as stock, the best first; or ask, if there are none."""
+    sheet = export.sheet
     named = sorted((h for h in free if _standing(h) is not None), key=lambda h: _standing(h) or 0)
     found = [h for h in named if holds_numbers(sheet.frame[h])]
     if len(found) > 1:
@@ -120,8 +122,14 @@ def _candidates(sheet: Sheet, headers: Headers, free: list[str], size: str | Non
         found = [h for h in found if h in counts or not statuses.status_of(h) or _AMOUNT.within(h)]
     if len(found) > 1 and size is None:  # "Pack qty" is then as likely to be the size
         found = [h for h in found if not words.PACKS.within(h)] or found
-    if found or named:
-        return found or named[:1]
+    if not named:
+        raise _ask_for_any(export, headers, free)
+    return found or named[:1]
+
+
+def _ask_for_any(export: Export, headers: Headers, free: list[str]) -> InputError:
+    """Ask for the quantity where no column is named as stock."""
+    sheet = export.sheet
     likely = [
         header
         for header in free
@@ -130,17 +138,25 @@ def _candidates(sheet: Sheet, headers: Headers, free: list[str], size: str | Non
         and not (words.CODE | _NO_STOCK).within(header)
     ]
     past = words.GIVEN_OUT | words.OPENING | words.STOCK
+    left = words.BALANCE | words.CLOSING
+    totals = [h for h in likely if _parts_of(export, h, likely)]
     likely.sort(
-        key=lambda h: (not words.BALANCE.within(h), past.within(h), words.GIVEN_OUT.within(h))
+        key=lambda h: (h in totals, not left.within(h), past.within(h), words.GIVEN_OUT.within(h))
     )
     cause = "no column has a usual name for the quantity of each lot"
     if not likely:
-        raise headers.missing("quantity", [], cause)
+        return headers.missing("quantity", [], cause)
     flags = [headers.flag("quantity", likely[0])]
-    if past.within(likely[0]) and not words.BALANCE.within(likely[0]):  # what came, less what went
+    if past.within(likely[0]) and not left.within(likely[0]):  # what came, less what went
         flags += [headers.flag("held", h) for h in likely[1:] if words.GIVEN_OUT.within(h)][:1]
     shown = listed(with_values(sheet.frame[header]) for header in likely[:6])
-    raise Question(f"{cause}. It could be in {shown}; name the right one, as in", *flags)
+    return Question(f"{cause}. It could be in {shown}; name the right one, as in", *flags)
+
+
+def _parts_of(export: Export, total: str, others: list[str]) -> list[str]:
+    """Return the columns whose sum for each drug stands in every row of another."""
+    sums = export.numbers(total)
+    return [h for h in others if h != total and export.repeats_a_total(sums, export.numbers(h))]
 
 
 def _among(
@@ -188,13 +204,19 @@ def _among(
 
 
 def _check_no_second(export: Export, headers: Headers, chosen: str, free: list[str]) -> None:
-    """Ask about a quantity with an unknown word in its name, beside a bare "Quantity"."""
-    if (_standing(chosen) or 0) < _OF_THE_LOT:
+    """Ask about a quantity with an unknown word in its name, unless the stock's name is sure."""
+    unknown = [
+        header
+        for header in free
+        if _standing(header) is None
+        and not (is_a_movement(header) or _OTHER.within(header))
+        and holds_numbers(export.sheet.frame[header])
+    ]
+    if unknown and (parts := _parts_of(export, chosen, unknown)):
+        raise _ask_which(export, headers, [parts[0], chosen], "as a lot and its drug's total do")
+    if (_standing(chosen) or 0) < _OF_THE_LOT and key(chosen) != "stock":
         return
-    for header in free:
-        is_known = _standing(header) is not None or is_a_movement(header) or _OTHER.within(header)
-        if is_known or not _AMOUNT.within(header) or not holds_numbers(export.sheet.frame[header]):
-            continue
+    for header in (h for h in unknown if _AMOUNT.within(h) or _STOCK_NOW.covers(h)):
         ours, theirs = export.numbers(chosen), export.numbers(header)
         if not agree(ours, theirs):
             likely = [header, chosen] if (theirs <= ours).all() else [chosen, header]

@@ -11,12 +11,13 @@ from shelfgame._io.tables.numbers import read_numbers
 from shelfgame._io.tables.sheet import MOST_PROBLEMS, Sheet, refuse
 from shelfgame._records.calendar.expiries import is_unset, read_expiries, read_lot_dates
 from shelfgame._records.cells import as_text, read_pack_sizes
+from shelfgame._records.history import History
 from shelfgame._records.messages import Caution, Message
 from shelfgame._records.options import Reading
 from shelfgame._records.stock.holds import Holds
 from shelfgame._records.stock.lot_columns import LotDetails
 from shelfgame._records.stock.lot_units import LotQuantity
-from shelfgame._records.stock.matching import Owner
+from shelfgame._records.stock.matching import Owner, is_one_of_several
 from shelfgame._records.vocabulary import words
 
 _MOST_UNITS = 1e12
@@ -150,7 +151,7 @@ def _units(
 
 
 def build_lots(
-    sheet: Sheet, rows: list[Row], owners: dict[int, Owner], holds: Holds, today: date
+    sheet: Sheet, rows: list[Row], owners: dict[int, Owner], holds: Holds, history: History
 ) -> tuple[list[Lot], dict[tuple[str, str], list[Caution]], list[Message]]:
     """Return the lots, the flags of their drugs at their sites, and the cautions."""
     lots: list[Lot] = []
@@ -167,7 +168,7 @@ def build_lots(
                 faults[index] = Fault(problem, "It is left out")
             continue
         status = "held" if index in holds.held else "ordered" if index in holds.on_its_way else ""
-        lot, due, doubt = _lots_of(row, drug, site, status, today)
+        lot, due, doubt = _lots_of(row, drug, site, status, history.today)
         if lot and lot.name and lot.quantity > 0:
             same = lot._replace(quantity=0)
             doubt = "repeated" if same in seen else doubt
@@ -179,7 +180,7 @@ def build_lots(
             lots.append(lot)
         if index not in faults:
             doubts.setdefault(doubt, []).append(index)
-    _check_most_are_sound(faults, len(owners))
+    _check_most_are_sound(faults, owners, history)
 
     flags: dict[tuple[str, str], list[Caution]] = {}
     for index, fault in faults.items():
@@ -191,7 +192,7 @@ def build_lots(
         text = f"Check its stock: in the lots, {sheet.place(index)} has no quantity."
         flags.setdefault((drug, site or ""), [Caution("bad_row", text)])
     cautions = [*_about_faults(faults, owners), *_about_doubts(sheet, doubts, holds)]
-    return _net_of_negatives(lots, today), flags, cautions
+    return _net_of_negatives(lots, history.today), flags, cautions
 
 
 def _lots_of(
@@ -214,10 +215,13 @@ def _lots_of(
     return Lot(drug, site, row.name, row.quantity, row.expiry, arrival), due, doubt
 
 
-def _check_most_are_sound(faults: dict[int, Fault], rows: int) -> None:
+def _check_most_are_sound(
+    faults: dict[int, Fault], owners: dict[int, Owner], history: History
+) -> None:
     """Refuse an export in which a column, rather than a row, is at fault."""
     problems = [(index, fault.problem) for index, fault in faults.items() if not fault.is_unset]
-    if len(problems) == rows or len(problems) > max(rows / 2, MOST_PROBLEMS):
+    are_all = len(problems) == len(owners) and not is_one_of_several(owners.values(), history)
+    if are_all or len(problems) > max(len(owners) / 2, MOST_PROBLEMS):
         refuse(problems)
 
 

@@ -77,10 +77,11 @@ def lots_in(
     in_terms: bool = False,
 ) -> Lots:
     """Return the lots in a table. One `in_terms` needs no expiries, and may list `old_stock`."""
+    headers = Headers.checked([], options.lots_columns, "--lots-column", lot_columns.ROLES)
+    sheet = lot_columns.with_joined_expiry(sheet, headers.given.get("expiry", ""))
     names = sheet.frame.columns
-    headers = Headers.checked(names, options.lots_columns, "--lots-column", lot_columns.ROLES)
     assumed = {**labels_given, **({"quantity": old_stock} if old_stock else {})}
-    headers = replace(headers, given={**assumed, **headers.given})
+    headers = replace(headers, names=names, given={**assumed, **headers.given})
     where = choose_rows(sheet, options.lots_where, "--lots-where")
     groups = columns_called(names, options.transfer_within)[:1] if options.transfer_within else []
     taken = {*(headers.named(role) for role in headers.given), *where.ignored, *groups}
@@ -111,7 +112,7 @@ def lots_in(
     stocked = pl.Series([bool(row.quantity) for row in rows], dtype=pl.Boolean) & ours
     places = [labels.site] if labels.site and len(history.sites) == 1 else []  # or bins, perhaps
     holds = read_holds(sheet, headers, free() + places, where.tested, stocked)
-    lots, flags, cautions = build_lots(sheet, rows, owners, holds, history.today)
+    lots, flags, cautions = build_lots(sheet, rows, owners, holds, history)
 
     columns = {h: lot_columns.account_for_rest(sheet.frame[h], headers) for h in names}
     settled = [*where.columns, *holds.columns, *quantity.columns, *details.columns, *labels.columns]

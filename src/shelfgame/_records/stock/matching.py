@@ -178,6 +178,11 @@ def match_rows(
     return Matches(owners, unmatched)
 
 
+def is_one_of_several(owners: Iterable[Owner], history: History) -> bool:
+    """Tell whether some rows are all of one drug, so that their faults must not stop the others."""
+    return len({drug for drug, _ in owners}) == 1 < len(history.drugs)
+
+
 def site_values(
     sheet: Sheet, site: str | None, column: str, history: History
 ) -> list[tuple[str, str]]:

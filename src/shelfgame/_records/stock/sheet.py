@@ -96,6 +96,7 @@ def read_stock_sheet(
     with_lots: bool,
 ) -> StockSheet:
     """Read the `wanted` terms; and `with_lots`, the stock on hand if the sheet lists it."""
+    sheet, units = term_columns.with_units_joined(sheet)
     names = sheet.frame.columns
     headers = Headers.checked(names, options.stock_columns, "--stock-column", term_columns.ROLES)
     groups = columns_called(names, options.transfer_within)[:1] if options.transfer_within else []
@@ -109,11 +110,12 @@ def read_stock_sheet(
     lacking = [term for term in wanted if term not in found]
     if not (found or has_stock or groups):
         numbers = [header for header in free if holds_numbers(sheet.frame[header])]
-        raise headers.missing(lacking[0], numbers, f"it needs at least one of {listed(wanted)}")
+        term = term_columns.likeliest_term(numbers[0] if numbers else "", lacking)
+        raise headers.missing(term, numbers, f"it needs at least one of {listed(wanted)}")
 
     stranger = "is not in the game" if "old_stock" in wanted else matching.NOT_A_SITE
     matches = matching.match_rows(sheet, labels, history, stranger=stranger)
-    rows, faults = _rows(sheet, matches.owners, found, history.period, options.decimal)
+    rows, faults = _rows(sheet, matches.owners, found, history, options.decimal)
     columns = {h: term_columns.account_for_rest(sheet.frame[h], headers, lacking) for h in names}
     messages: list[Message] = [Note("table", text) for text in sheet.notes]
     lots = None
@@ -126,8 +128,9 @@ def read_stock_sheet(
     elif has_stock:
         messages += _about_uncounted_stock(free, "old_stock" in wanted)
     columns |= {h: Column(h, "site group", "named with --transfer-within") for h in groups}
-    columns |= {column.name: column for column in labels.columns}
+    columns |= {column.name: column for column in (*units, *labels.columns)}
     columns |= {each.header: _account(headers, term, each) for term, each in found.items()}
+    messages += term_columns.about_bare_lead_times(sheet, headers, found, history.period)
     for (drug, _), fault in list(faults.items())[:MOST_PROBLEMS]:
         messages.append(Caution("bad_row", f"Stock sheet, {fault}; so {drug} gets no order."))
     return StockSheet(
@@ -167,13 +170,14 @@ def _rows(
     sheet: Sheet,
     owners: dict[int, Owner],
     found: dict[str, TermColumn],
-    period: Period,
+    history: History,
     decimal: str | None,
 ) -> tuple[dict[Owner, _Row], dict[Owner, str]]:
     """Return each owner's terms, and its first fault. Refuse a sheet with nothing but faults.
 
     Several rows may be lots of one drug, whose old stock adds up.
     """
+    period = history.period
     cells = _cells(sheet, found, period, decimal)
     marks = [h for role in ("lot", "expiry") for h in usual_columns(sheet.frame.columns, role)]
     lots = sheet.frame.select(marks).rows() if marks else [()] * sheet.frame.height
@@ -202,7 +206,7 @@ def _rows(
     faults: dict[Owner, str] = {}
     for index, problem in problems:
         faults.setdefault(owners[index], problem)
-    if len(faults) == len(rows):
+    if len(faults) == len(rows) and not matching.is_one_of_several(rows, history):
         refuse(problems)
     return rows, faults
 

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import NamedTuple
 
 import polars as pl
@@ -10,8 +12,14 @@ import polars as pl
 from shelfgame._io.tables.questions import Question, written
 from shelfgame._io.tables.sheet import Sheet, key
 from shelfgame._records.calendar.durations import SPANS, Duration, Period, span_named
-from shelfgame._records.cells import first_values, holds_numbers, rough_numbers, with_values
-from shelfgame._records.messages import UNUSED, Column, doubtful
+from shelfgame._records.cells import (
+    as_text,
+    first_values,
+    holds_numbers,
+    rough_numbers,
+    with_values,
+)
+from shelfgame._records.messages import UNUSED, Caution, Column, doubtful
 from shelfgame._records.stock.terms import TERMS, TIMES
 from shelfgame._records.vocabulary import words
 from shelfgame._records.vocabulary.headers import Headers, is_usual, resembled_terms
@@ -23,6 +31,7 @@ ROLES = ("drug", "pharmacy", *TERMS, *(f"{term}_{span}" for term in _TIMED for s
 # term's own name, which the docs define, than twice as many.
 _BELIEVABLE = {"shelf_life": 6 * 366, "lead_time": 183, "expiry_margin": 366, "transfer_time": 92}
 _MOST_MONTHS = 72  # in a shelf life; a larger number counts days
+_USUAL_LEAD_TIME = 2  # periods at most; a larger bare number may well count days
 _HARMLESS = words.MONEY | words.CODE | words.THRESHOLD | words.DESCRIPTION | words.PACKAGING
 
 
@@ -31,6 +40,20 @@ class TermColumn(NamedTuple):
 
     header: str
     span: str | None
+
+
+def with_units_joined(sheet: Sheet) -> tuple[Sheet, list[Column]]:
+    """Give each time the unit that the next column names, as "weeks" does beside a 2."""
+    columns = []
+    for header, following in pairwise(sheet.frame.columns):
+        units = first_values(sheet.frame[following]) if is_usual(header, *TIMES) else []
+        if units and all(unit.isalpha() and span_named(unit) for unit in units):
+            time, unit = as_text(sheet.frame[header]), as_text(sheet.frame[following])
+            frame = sheet.frame.with_columns((time + " " + unit).fill_null(time).alias(header))
+            typed = {name: values for name, values in sheet.typed.items() if name != header}
+            sheet = replace(sheet, frame=frame.drop(following), typed=typed)
+            columns.append(Column(following, "unit", f"of {header!r}, by its cells"))
+    return sheet, columns
 
 
 def find_term_columns(
@@ -62,7 +85,29 @@ def account_for_rest(cells: pl.Series, headers: Headers, lacking: list[str]) -> 
     advice = (
         f"holds numbers ({', '.join(first_values(cells)[:3])}). If it is a term, say which, as in"
     )
-    return doubtful(header, advice, headers.flag(lacking[0], header))
+    return doubtful(header, advice, headers.flag(likeliest_term(header, lacking), header))
+
+
+def likeliest_term(header: str, lacking: list[str]) -> str:
+    """Return the term to offer for a column whose name is no term's."""
+    return "lead_time" if span_named(header) and "lead_time" in lacking else lacking[0]
+
+
+def about_bare_lead_times(
+    sheet: Sheet, headers: Headers, found: dict[str, TermColumn], period: Period
+) -> list[Caution]:
+    """Caution about lead times without a unit that are long as periods, though not absurd."""
+    header, span = found.get("lead_time", ("lead_time", None))
+    if header == "lead_time" or span or period.days == 1:
+        return []
+    numbers = rough_numbers(sheet.frame[header])
+    if numbers is None or not (numbers > _USUAL_LEAD_TIME).any():
+        return []
+    text = (
+        f"The stock sheet's {with_values(sheet.frame[header])} has no unit, and counts periods of "
+        f"{period}. If it counts days, give {written([headers.flag('lead_time_days', header)])}"
+    )
+    return [Caution("bare_time", text)]
 
 
 def _holds_figures(cells: pl.Series) -> bool:

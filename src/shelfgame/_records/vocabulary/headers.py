@@ -19,7 +19,7 @@ _CODE = "(code|id|no|nr|number)"
 _GIVEN_OUT = "(dispensed|sold|issued?|supplied)"
 _SPANS = (words.DAY | words.WEEK | words.MONTH | words.DATE).pattern
 _SITE, _DRUG = words.SITE.pattern, words.DRUG.pattern
-_AMOUNT = f"(?:{words.QUANTITY.pattern}|units|stock|packs)"
+_AMOUNT = f"(?:{words.QUANTITY.pattern}|units|stock|packs|boxes|cases|cartons|bottles|vials)"
 _PACK = "(?:pack|box|case|carton|bottle|vial|strip)"
 _OF_LOT = "(?:lot|batch|stock|item|product|drug)"
 _UNITS_OF_TIME = words.HOURS | words.DAYS | words.WEEKS | words.MONTHS | words.YEARS
@@ -100,7 +100,7 @@ _USUAL = {
     ],
     "on_hand": [
         _amount("onhand|inhand|instock|onshelf|[sq]oh|currentstock|closingstock"),
-        _amount("(closing|ending)?balance|remaining(items)?|left"),
+        _amount("(closing|ending)?balance|remaining(items)?|left|unsold"),
         f"(total)?stock({_AMOUNT}|level)?|(physical|actual|current|closing|ending){_AMOUNT}"
         f"|inventory{_AMOUNT}?|inv{_AMOUNT}"
         "|(lager|ist|rest)?bestand|existencias?|estoque|giacenza|voorraad|saldo|stok|остаток",
@@ -119,7 +119,8 @@ _USUAL = {
     ],
     "lot": [f"(?:lote?|batch|chargen?|serial)(?:serial|batch|lot)?(?:{_CODE}|nummer|name)?"],
     "status": [
-        f"(?:{_OF_LOT}|inventory)?(?:status|statut|estado|condition|disposition)|{_OF_LOT}state"
+        f"(?:{_OF_LOT}|inventory)?(?:status|condition|disposition)|{_OF_LOT}state"
+        "|statut|estado|stato|zustand|situacao|durum|статус|vvm(?:stage)?"
     ],
     # Terms.
     "shelf_life": _timed("shelflife", "haltbarkeit|vidautil"),
@@ -132,7 +133,7 @@ _USUAL = {
     "old_stock": ["oldstock"],
     "pack_size": _term(
         "packsize",
-        f"(?:packag(?:e|ing)|pkg|case|box|carton)size|{_AMOUNT}per{_PACK}"
+        f"(?:packag(?:e|ing)|pkg|{_PACK})size|{_AMOUNT}per{_PACK}"
         f"|{words.SINGLES.pattern}(?:per|in|ina)?{_PACK}|{_PACK}of|ordermultiple|casepack"
         "|packungsgrosse",
     ),
@@ -158,7 +159,7 @@ _LIKE = {
     "shelf_life": r"\b(shelf ?life|(?<!half )life|validity|haltbar\w*)\b"
     r"|\bexpir\w* (days|months)\b",
     "lead_time": r"\b(lead|leadtime|lt|liefer(zeit|tage|frist)|delai|plazo)\b"
-    r"|\bdelivery days|\bto deliver",
+    r"|\b(delivery|replenishment|procurement|transit) (time|days|weeks)|\bto deliver|\bdelay\b",
     "expiry_margin": r"\bmin\w* (remaining )?shelf ?life|\bexpir\w* (margin|buffer)",
     "shortage_cost": r"\b(shortage|stock ?out|backorder|lost sales?) (cost|penalty)|\bpenalty",
     "outdate_cost": r"\b(outdat|expir|wast|disposal|spoil|obsolesc)\w* cost|cost of (wast|expir)",

@@ -75,6 +75,8 @@ def is_a_mark(header: str, values: Collection[str]) -> bool:
 
 def demand_by_mark(header: str, values: list[str]) -> list[str]:
     """In a column of yes and no like "Cancelled" or "is_exit", return the values for demand."""
+    if key(header) == "io" and sorted(map(key, values)) == ["i", "o"]:
+        return [value for value in values if key(value) == "o"]
     yes, no = list(filter(is_yes, values)), list(filter(is_no, values))
     if not yes or not no or len(yes) + len(no) < len(values):
         return []

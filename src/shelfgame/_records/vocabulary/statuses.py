@@ -19,15 +19,15 @@ Status = Literal["for_sale", "held", "on_its_way"]
 HELD = Words(
     "quarantin* recall recalled hold held onhold blocked damaged damage broken spoil* rejected "
     "destroyed expired outdated unusable unsellable unsaleable unsalable withdrawn "
-    "embargo* contaminated defective gesperrt sperr* quarantane ruckruf abgelaufen verfallen "
+    "embargo* contaminated defective gesperrt* sperr* quarantane ruckruf abgelaufen verfallen "
     "beschadigt quarantaine bloque* perime* rappel* cuarentena caducad* vencid* retirad* "
-    "quarentena scadut* geblokkeerd"
+    "quarentena bloccat* scadut* geblokkeerd"
 )
 _RESERVED = Words("unavailable reserved allocated committed reserviert reservad* reserve")
 # Words that do so in a status, or in the header of a mark or a quantity.
 _GONE = Words(
     "block reject destroy cancel* disposed disposal discard* return returned written writeoff lost "
-    "missing stolen scrap* waste* restricted locked suspended fail failed"
+    "missing stolen scrap* waste* restricted locked suspended fail failed excursion breach"
 )
 WITHHELD = HELD | _RESERVED | _GONE
 FOR_SALE = Words(
@@ -47,14 +47,15 @@ _SOON = Words("short shortdated near nearly soon almost close about expiring exp
 _EXPIRY = Words("dated date expiry expiration expire to days months")
 _FILLER = Words("in on for of the is and yet been qc qa quality lot batch item stock")
 _USABLE = Words(
-    "available active released approved usable sale saleable sellable use sell ok valid"
+    "available active released approved usable sale saleable sellable use sell dispense ok valid"
 )
 _LIFTED = Words("released lifted cleared removed ended over closed resolved")
+_INSPECTION = Words("qc qa inspection")
 _NOTHING = Words("na nan null none notapplicable")
 _NOT_YET = Words("near nearly almost soon") | words.NEGATION
 _TO_ORDER = (
-    r".*\bre ?order\b.*|order (now|soon|more|needed|required)|(to|needs?|please) order"
-    r"|to be ordered|out of stock"
+    r".*\bre ?order\b.*|order (now|soon|more|needed|required)|out of stock|replenish|restock"
+    r"|(to|needs?|please|not( on)?)( be)? order(ed|ing)?|(nach)?bestellen|a commander|reponer|pedir"
 )
 _PAST = r"out of date|(past|over|beyond) (its )?(expiry|expiration|date)( date)?"
 _ON_ITS_WAY = (
@@ -111,7 +112,8 @@ def mark_meaning(header: str) -> Status | None:
     subject, rest = " ".join(parts), _without_denied(parts, WITHHELD)
     if subject in ("in transit", "incoming"):
         return "on_its_way"
-    if (words.DESCRIPTION | words.MONEY | words.DAYS).within(subject) or "soon" in parts:
+    is_other = words.DESCRIPTION.within(subject) and not WITHHELD.within(subject)
+    if is_other or (words.MONEY | words.DAYS).within(subject) or "soon" in parts:
         return None
     if len(rest) < len(parts):  # like "Not expired", but not "Near expired"
         return "for_sale" if words.NEGATION.within(subject) else None
@@ -133,9 +135,9 @@ def marked(meaning: Status, value: str) -> Status | None:
 
 def counts_held_units(header: str, values: Collection[str]) -> bool:
     """Tell whether a column of numbers is like "Qty reserved", rather than a mark of 0 and 1."""
-    if not (HELD | _RESERVED).within(header) or (words.MONEY | words.DAYS | words.CODE).within(
-        header
-    ):
+    is_inspected = _INSPECTION.within(header) and words.QUANTITY.within(header)
+    is_held = is_inspected or (HELD | _RESERVED).within(header)
+    if not is_held or (words.MONEY | words.DAYS | words.CODE).within(header):
         return False
     if not all(re.fullmatch(r"[\d.,\s]*|-", value) for value in values):
         return False

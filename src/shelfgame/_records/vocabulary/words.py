@@ -108,7 +108,7 @@ QUANTITY = Words(
 )
 PACKS = Words(
     "pack packs pk pks box boxes carton cartons case cases packages packung packungen boite "
-    "bottle bottles vial vials strip strips "
+    "bottle bottles vial vials strip strips container containers "
     "boites caja cajas envases caixas kutu baleni opakowan iepakojumu упаковок"
 )
 SINGLES = Words("units tablets tabs capsules doses pieces pcs each")
@@ -226,7 +226,7 @@ SALE = Words(
     "active valid normal new refill repeat rx otc prescription retail cash card pos verkauf* "
     "abgabe abgang abgegeben ausgabe *ausgang verbrauch vente* vendu* sortie* delivr* venta* "
     "vendid* salida* entregad* venda* saida* vendita uscita verkoop uitgifte satis cikis prodej "
-    "vydej sprzedaz wydanie myynti продажа расход отпуск"
+    "vydej sprzedaz wydanie myynti keluar продажа расход отпуск"
 )
 RETURN = Words(
     "return returns refund refunds reversal reversals retour retoure ruckgabe gutschrift avoir "
@@ -245,6 +245,6 @@ NO_SALE = Words(
     "abgelaufen bruch schwund vernicht* inventur umlager* korrektur reception achat* entree* "
     "perim* peremption perte* casse ajust* inventaire compra* entrada* recepcion ingreso vencid* "
     "vencimiento caduc* merma* traslado traspaso perda* acquisto carico scadut* inkoop ontvangst "
-    "vervallen alis giris imha prijem nakup odpis zakup przyjecie osto havikki приход поступление "
-    "списание закупка"
+    "vervallen alis giris imha prijem nakup odpis zakup przyjecie osto havikki masuk приход "
+    "поступление списание закупка"
 )
