@@ -170,7 +170,7 @@ def test_the_worksheet_of_terms_is_found_or_named(tmp_path):
     add("Old", ["drug", "max_order"], ["x", 3])
     assert terms()["max_order"] == 3
     add("New", ["drug", "max_order"], ["x", "none"])
-    with pytest.raises(sg.InputError, match="choose with --stock-sheet"):
+    with pytest.raises(sg.InputError, match="choose with stock_sheet='"):
         terms()
     assert "max_order" not in terms(stock_sheet="new")
 

@@ -1,12 +1,15 @@
 """`inspect`: what was read, in every form."""
 
 import json
+import re
 
 import polars as pl
+import pytest
 from exports import STEADY, inspect, table
 from games import EXAMPLES
 
 import shelfgame as sg
+from shelfgame._advice.report import for_python
 
 RECORDS = EXAMPLES / "synthetic-dispensing.csv"
 FILES = {"stock": EXAMPLES / "synthetic-terms.csv", "lots": EXAMPLES / "synthetic-lots.csv"}
@@ -52,3 +55,38 @@ def test_every_form_keeps_text_as_text(cli, file, tmp_path):
     assert json.loads((tmp_path / "out.json").read_text()) == json.loads(
         cli(*command, "--json").out
     )
+
+
+def test_python_is_offered_arguments_and_the_command_flags(file, cli):
+    records = file("month,drug,qty\n2024-01,x,5\n2024-02,x,6\n")
+    rows = "9,OK,N", "5,It's new,N", "1,Low,Y"
+    text = "\n".join(["drug,expiry,qty,Lot status,Odd mark", *(f"x,2026-06,{r}" for r in rows)])
+    lots = file(text, "lots.csv")
+    command = "inspect", records, "--period", "month", "--lots", lots
+    assert '--lots-where "Lot status=Low" --lots-where' in cli(*command, status=2).err
+    with pytest.raises(sg.InputError, match=r"lots_where=\{'Lot status': \['Low', 'OK'\]\}$"):
+        sg.inspect(records, period="month", lots=lots)
+
+    found = sg.inspect(records, period="month", lots=lots, lots_where={"Lot status": "*"})
+    for shown in str(found), " ".join(found.columns()["why"]):
+        assert "lots_where={'Odd mark': ['N']}" in shown
+        assert not re.search("--[a-z]", shown)
+    cautions = cli(*command, "--lots-where", "Lot status=*").out.partition("\n\n")[0]
+    assert '--lots-where "Odd mark=N"' in cautions
+
+
+@pytest.mark.parametrize(
+    ("text", "reworded"),
+    [
+        ("give --pharmacies 'A $' B from", "give pharmacies=['A $', 'B'] from"),
+        (
+            "--from and --to move it; --to 2024-01-31.",
+            "`start` and `end` move it; end='2024-01-31'.",
+        ),
+        ("(--stock), or --wide;", "(`stock`), or wide=True;"),
+        ("--lots-column a= --lots-column b=C, or", "lots_columns={'a': '', 'b': 'C'}, or"),
+        ("""--drug-column 'a'"'"'s $'""", '''drug_column="a's $"'''),
+    ],
+)
+def test_flags_as_arguments(text, reworded):
+    assert for_python(text) == reworded

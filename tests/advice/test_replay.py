@@ -141,7 +141,7 @@ def test_a_service_level_is_about_met():
 
 
 def test_a_warm_up_must_leave_something():
-    with pytest.raises(sg.InputError, match="leaves none to replay; give --warm-up 6"):
+    with pytest.raises(sg.InputError, match="leaves none to replay; give warm_up=6"):
         sg.replay(monthly([[1] * 12]), period="month", shelf_life=6, **COSTS)
 
 

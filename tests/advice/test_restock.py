@@ -243,10 +243,10 @@ def test_every_drug_at_every_site():
         ({"shelf_life": "soon"}, "whole periods, or a duration"),
         ({"shelf_life": 10**6}, "past the limit of 4,000"),
         ({"lead_time": -1}, "lead_time must be a whole number"),
-        ({"shortage_cost": None}, "--shortage-cost or --service"),
+        ({"shortage_cost": None}, "`shortage_cost` or service=0.98"),
         ({"outdate_cost": None}, "there is no outdate_cost"),
         ({"outdate_cost": 0, "holding_cost": 0}, "no order is too large"),
-        ({"service": 0.9}, "either --shortage-cost or --service"),
+        ({"service": 0.9}, "either `shortage_cost` or `service`"),
         ({"service": 98, "shortage_cost": None}, "like 0.98"),
     ],
 )
@@ -260,7 +260,7 @@ def test_bad_terms(options, message):
     [
         ("-3,2025-06", "row 2, column 'quantity': '-3' is not a quantity"),
         ("3,soon", "row 2, column 'expiry': 'soon' is not a day or a month"),
-        ("3,01/02/2026", "give --lots-date-format DD-MM-YYYY"),
+        ("3,01/02/2026", "give lots_date_format='DD-MM-YYYY'"),
     ],
 )
 def test_bad_lots(lots, row, message):

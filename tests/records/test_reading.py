@@ -42,7 +42,7 @@ def test_counting_and_accounting_for_every_row(file):
     )
     assert found["drugs"]["007"]["history"] == [[0, 4], [2.5, 0]]
     with pytest.raises(
-        sg.InputError, match="3 pharmacies; choose two with --pharmacies A B from A, B, C"
+        sg.InputError, match=r"3 pharmacies; choose two with pharmacies=\['A', 'B'\] from A, B, C"
     ):
         analyze(records)
 
@@ -73,9 +73,9 @@ def test_wide_records_with_an_assumed_neighbour(file):
         "x": [1, 2.5],
     }
     assert any("assumed" in note for note in found["notes"])
-    with pytest.raises(sg.InputError, match="--rival-scale"):
+    with pytest.raises(sg.InputError, match="rival_scale=1"):
         analyze(records)
-    with pytest.raises(sg.InputError, match="--drug-column"):
+    with pytest.raises(sg.InputError, match="drug_column="):
         analyze(file("date,what,n\n2024-01-01,007,1\n2024-01-08,008,1\n"), rival_scale=1)
 
 

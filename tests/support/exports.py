@@ -1,7 +1,10 @@
 """Synthetic exports, and short ways to read them and to follow a refusal's advice."""
 
+import ast
 import re
 import shlex
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +12,7 @@ import pytest
 
 import shelfgame as sg
 from shelfgame._advice.inspect.api import inspect
+from shelfgame._core.flags import as_arguments
 from shelfgame._records.messages import cautions_in
 from shelfgame._records.options import Reading
 from shelfgame._records.read import Files, Needs, read_inputs
@@ -63,21 +67,17 @@ def final_flags(message):
 
 
 def as_options(flags):
-    options, names = {}, {"from": "start", "to": "end", "pharmacy": "pharmacies"}
-    while flags:
-        name, value, *flags = flags
-        name = names.get(name[2:], name[2:].replace("-", "_"))
-        if name in ("lots_column", "stock_column", "forecast_column"):
-            role, _, column = value.partition("=")
-            options.setdefault(f"{name}s", {})[role] = column
-        elif name in ("where", "lots_where"):
-            column, _, value = value.partition("=")
-            options.setdefault(name, {}).setdefault(column, []).append(value)
-        elif name == "pharmacies":
-            options[name] = [value, flags.pop(0)] if flags and flags[0][0] != "-" else [value]
-        else:
-            options[name] = value
-    return options
+    starts = [n for n, word in enumerate(flags) if word.startswith("--")]
+    return as_arguments(flags[a:b] for a, b in pairwise([*starts, len(flags)]))
+
+
+def final_arguments(message):
+    """The arguments with which a message ends, as Python would read them."""
+    for start in re.finditer(r"\b[a-z_]+=", message):
+        with suppress(SyntaxError, ValueError):
+            call = ast.parse(f"f({message[start.start() :]})", mode="eval").body
+            return {each.arg: ast.literal_eval(each.value) for each in call.keywords}
+    raise AssertionError(f"no arguments end {message!r}")
 
 
 def follow(source, **options):
@@ -86,13 +86,13 @@ def follow(source, **options):
 
 
 def settle(records, **options):
-    """Inspect some files, with the flags that a refusal ends with. Return that refusal too."""
+    """Inspect some files, with the arguments that a refusal ends with. Return that refusal too."""
     options = {"period": "month"} | options
     try:
         return inspect(records, **options), None
     except sg.InputError as error:
         question = str(error)
-    answers = as_options(final_flags(question))
+    answers = final_arguments(question)
     for name in answers.keys() & options.keys():
         if isinstance(answers[name], dict):
             answers[name] |= options[name]

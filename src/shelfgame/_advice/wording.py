@@ -1,10 +1,11 @@
 """Numbers and sentences that all reports write alike."""
 
+import re
 import textwrap
 from typing import Any
 
 from shelfgame._advice.forecasting import Falling, PerhapsStopped, Rising, Stopped
-from shelfgame._core.errors import counted
+from shelfgame._core.errors import QUOTED, counted
 from shelfgame._io.tables.sheet import MOST_PROBLEMS
 from shelfgame._records.history import History
 from shelfgame._records.messages import Message, cautions_in, notes_in
@@ -18,6 +19,11 @@ OWN_UNIT = (
 FORECAST = (
     "Demand is forecast from each drug's own past, with a memory and a season that are learnt "
     "from the whole file's earlier periods. Doubt about its level widens it."
+)
+_FLAG = rf"--[a-z-]+(?: (?:{QUOTED}|\S+))?"
+_FLAGS = f"{_FLAG}(?: {_FLAG})*"
+_WRAPPER = textwrap.TextWrapper(
+    98, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
 )
 _TAGS = {
     "no_demand": "no sales",
@@ -76,10 +82,12 @@ def tag(flag: Message) -> str:
 
 
 def wrapped(paragraphs: list[str]) -> list[str]:
-    """Break paragraphs into lines for a terminal."""
-    return [
-        line for p in paragraphs for line in textwrap.wrap(p, 98, subsequent_indent="  ") or [""]
-    ]
+    """Break paragraphs into lines for a terminal, but never within flags that may be pasted."""
+    lines = []
+    for paragraph in paragraphs:
+        tied = re.sub(_FLAGS, lambda flags: flags[0].replace(" ", "\0"), paragraph)
+        lines += _WRAPPER.wrap(tied) or [""]
+    return [line.replace("\0", " ") for line in lines]
 
 
 def window_of(history: History) -> str:

@@ -1,6 +1,7 @@
 """What the commands that read records share: flags for terms and output, and the printing."""
 
 from collections.abc import Callable
+from inspect import unwrap
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -40,6 +41,7 @@ def advise(call: Callable[..., "Report"], label: str | None, flags: dict[str, An
         check_target(output, SUFFIXES, settings, *inputs)
     if saved:
         check_target(saved, [".toml"], *inputs)
+    call = unwrap(call)  # so that errors keep their flags
     if label is None:
         report = call(**arguments)
     else:
@@ -60,4 +62,4 @@ def advise(call: Callable[..., "Report"], label: str | None, flags: dict[str, An
     if json:
         print_json(report.to_dict())
     elif not output:
-        print(report)
+        print("\n\n".join(layout.text() for layout in report._layouts()))

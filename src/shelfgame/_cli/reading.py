@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from shelfgame._cli.common import PATH, table_options, together
+from shelfgame._core.flags import CONDITIONS, ROLES
 
 
 class Pairs(click.ParamType):  # type: ignore[type-arg]  # generic only in newer Clicks
@@ -30,9 +31,9 @@ CONDITION, ROLE = Pairs("COLUMN=VALUE"), Pairs("ROLE=NAME")
 def as_arguments(flags: dict[str, Any]) -> dict[str, Any]:
     """Return the flags' values as the public calls take them, with pairs as mappings."""
     arguments = dict(flags)
-    for name in flags.keys() & {"where", "lots_where"}:
+    for name in flags.keys() & CONDITIONS:
         arguments[name] = _grouped(flags[name]) or None
-    for name in flags.keys() & {"stock_columns", "lots_columns", "forecast_columns"}:
+    for name in flags.keys() & ROLES:
         arguments[name] = dict(flags[name]) or None
     return arguments
 

@@ -1,11 +1,15 @@
 """The errors that users can cause, and the helpers that word them."""
 
 import re
+import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
+from shelfgame._core.flags import argument_for, as_arguments, value_count
+
 # Arguments, each with a pattern for the values that can follow its flag in a message, if any.
 Arguments = Mapping[str, str | None]
+QUOTED = r"""(?:"[^"]*"|'[^']*')+"""  # a value that is quoted for a shell
 
 
 class InputError(ValueError):
@@ -27,13 +31,23 @@ def located(place: object, error: InputError) -> InputError:
 
 def with_arguments(text: str, arguments: Arguments) -> str:
     """Reword a message for Python: --part-size as `part_size`, --sheet B as sheet='B'."""
-    for name, values in arguments.items():
-        flag = rf"(?<!\S)--{name.replace('_', '-')}\b"
-        if values:
-            quoted_or_bare = rf"(?:'([^']*)'|({values}))"
-            text = re.sub(f"{flag} {quoted_or_bare}", rf"{name}='\1\2'", text)
-        text = re.sub(flag, f"`{name}`", text)
-    return text
+    flags = {f"--{name.replace('_', '-')}": values for name, values in arguments.items()}
+    with_value = "|".join(
+        rf"{flag}(?![\w-])" + f" (?:{QUOTED}|{values})" * value_count(flag)
+        for flag, values in flags.items()
+        if values or not value_count(flag)
+    )
+
+    def as_call(run: re.Match[str]) -> str:
+        each = (shlex.split(flag) for flag in re.findall(with_value, run[0]))
+        return ", ".join(f"{name}={value!r}" for name, value in as_arguments(each).items())
+
+    def as_name(flag: re.Match[str]) -> str:
+        return f"`{argument_for(flag[0])}`"
+
+    # Flags that follow each other may be one argument, like the values of --where.
+    text = re.sub(rf"(?<![^\s(])(?:{with_value})(?: (?:{with_value}))*", as_call, text)
+    return re.sub(rf"(?<![^\s(])(?:{'|'.join(flags)})(?![\w-])", as_name, text)
 
 
 @contextmanager

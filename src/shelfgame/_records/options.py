@@ -3,16 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, Self
+from typing import Self
 
 from shelfgame._core.errors import InputError, shown
+from shelfgame._core.flags import CONDITIONS, ROLES, as_arguments
 from shelfgame._io.tables.questions import Flag
 from shelfgame._io.tables.sheet import Options
 
 # In place of a column's name: count the rows; or find these labels in the columns' headers.
 ROWS, HEADERS = "rows", "headers"
-
-_ARGUMENTS = {"from": "start", "to": "end", "pharmacy": "pharmacies"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,21 +73,14 @@ class Reading:
 
     def with_flags(self, flags: Iterable[Flag]) -> Self:
         """Return the options as they would be with some more flags on the command line."""
-        changed: dict[str, Any] = {}
-        for flag, *values in flags:
-            name = flag.removeprefix("--").replace("-", "_")
-            name = _ARGUMENTS.get(name, name)
-            if name in ("where", "lots_where"):
-                column, _, value = values[0].partition("=")
-                wanted = changed.setdefault(name, conditions(getattr(self, name)))
-                wanted.setdefault(column, []).append(value)
-            elif name in ("lots_column", "stock_column", "forecast_column"):
-                role, _, column = values[0].partition("=")
-                changed.setdefault(f"{name}s", dict(getattr(self, f"{name}s") or {}))[role] = column
-            elif name == "pharmacies":
-                changed[name] = values
-            else:
-                changed[name] = values[0] if values else True
+        changed = as_arguments(flags)
+        for name in changed.keys() & CONDITIONS:
+            wanted = conditions(getattr(self, name))
+            for column, values in changed[name].items():
+                wanted.setdefault(column, []).extend(values)
+            changed[name] = wanted
+        for name in changed.keys() & ROLES:
+            changed[name] = {**(getattr(self, name) or {}), **changed[name]}
         return replace(self, **changed)
 
 

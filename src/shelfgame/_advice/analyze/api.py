@@ -7,8 +7,9 @@ from datetime import date
 from shelfgame._advice.analyze.findings import Choices
 from shelfgame._advice.analyze.orders import find_orders
 from shelfgame._advice.analyze.report import Analysis
+from shelfgame._advice.report import ARGUMENTS
 from shelfgame._core import limits
-from shelfgame._core.errors import InputError, shown
+from shelfgame._core.errors import InputError, naming_arguments, shown
 from shelfgame._core.limits import Overflow, Shortage
 from shelfgame._forecast.fits import FITS, Fit
 from shelfgame._records.calendar.durations import parse_period
@@ -21,6 +22,7 @@ _SCALE = limits.Range(0, 1_000_000, limit=True)
 _TERMS = "shortage_cost", "outdate_cost", "old_stock", "pack_size", "max_order"
 
 
+@naming_arguments(ARGUMENTS)
 def analyze(
     records: object,
     *,

@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from shelfgame._advice.inspect.report import Inspection
+from shelfgame._advice.report import ARGUMENTS
+from shelfgame._core.errors import naming_arguments
 from shelfgame._records.calendar.durations import parse_period
 from shelfgame._records.options import Reading, site_names
 from shelfgame._records.read import Files, Needs, read_inputs
 from shelfgame._records.stock.terms import Terms
 
 
+@naming_arguments(ARGUMENTS)
 def inspect(
     records: object,
     *,

@@ -8,7 +8,7 @@ import polars as pl
 from shelfgame._advice import wording as words
 from shelfgame._advice.charts import Chart, history_chart
 from shelfgame._advice.inspect import frames
-from shelfgame._advice.report import Report
+from shelfgame._advice.report import Report, for_python
 from shelfgame._core.errors import counted, listed
 from shelfgame._io.layout import Layout
 from shelfgame._records.read import Inputs
@@ -31,15 +31,10 @@ class Inspection(Report):
         drugs, sites = counted(len(history.drugs), "drug"), counted(len(history.sites), "site")
         return f"<Inspection of {drugs} at {sites}>"
 
-    def __str__(self) -> str:
-        return "\n\n".join(layout.text() for layout in self._layouts())
-
-    def _repr_html_(self) -> str:
-        return "".join(layout.html() for layout in self._layouts())
-
     def columns(self) -> pl.DataFrame:
         """Return each `column` of each `file`, with its `role` and `why` it has it."""
-        return frames.columns(self._inputs)
+        found = frames.columns(self._inputs)
+        return found.with_columns(why=pl.Series(map(for_python, found["why"]), dtype=pl.String))
 
     def demand(self) -> pl.DataFrame:
         """Return the `quantity` of each `drug` at each `pharmacy` in each whole `period`.
@@ -71,7 +66,7 @@ class Inspection(Report):
             row["known"] = history.known[n].astype(float).round(6).tolist()
             row["flags"] = [flag._asdict() for flag in flags]
         return {
-            "columns": self.columns().to_dicts(),
+            "columns": frames.columns(inputs).to_dicts(),
             "demand": series,
             "lots": self.lots().with_columns(pl.col(pl.Date).cast(pl.String)).to_dicts(),
             "terms": self.terms().to_dicts(),
@@ -115,7 +110,7 @@ class Inspection(Report):
         """Return the columns, and the first rows of the demand, the lots and the terms."""
         inputs = self._inputs
         tables = [
-            _table("Columns", _alike_as_one(self.columns()), None),
+            _table("Columns", _alike_as_one(frames.columns(inputs)), None),
             _table("Demand, busiest first", self._demand_shown(), most),
         ]
         if inputs.lots is not None:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 
+from shelfgame._advice.report import ARGUMENTS
 from shelfgame._advice.restock.replay.report import Replay
 from shelfgame._advice.restock.replay.run import replay_history
 from shelfgame._advice.restock.report import Restocking
 from shelfgame._advice.restock.today import advise_today
 from shelfgame._core import limits
+from shelfgame._core.errors import naming_arguments
 from shelfgame._records.calendar.durations import parse_period
 from shelfgame._records.options import Reading, site_names
 from shelfgame._records.read import Files, Needs, read_inputs
@@ -16,6 +18,7 @@ from shelfgame._records.stock.terms import Terms
 _MULTIPLE = limits.Range(0, 10_000, limit=True)
 
 
+@naming_arguments(ARGUMENTS)
 def restock(
     records: object,
     *,
@@ -139,6 +142,7 @@ def restock(
     return Restocking(advise_today(inputs, progress))
 
 
+@naming_arguments(ARGUMENTS)
 def replay(
     records: object,
     *,

@@ -37,7 +37,7 @@ def find_beside(
     if quantity is None:
         if found:
             flag, _ = headers.flag(next(iter(found)), "")
-            raise InputError(f"{flag} needs records with one column of quantities")
+            raise InputError(f"records with one column of quantities are needed for {flag}")
         return {}
     spare = [header for header in labels.spare if header != quantity]
     numeric = [header for header in spare if holds_numbers(sheet.frame[header])]
