@@ -7,7 +7,7 @@ import click
 from shelfgame._cli.advice import advice_options, advise
 from shelfgame._cli.common import PATH
 from shelfgame._cli.reading import (
-    ROLE,
+    forecast_column_option,
     lots_option,
     lots_reading_options,
     reading_options,
@@ -35,13 +35,7 @@ from shelfgame._cli.settings import settings_options, with_settings
 @reading_options
 @role_options
 @lots_reading_options
-@click.option(
-    "--forecast-column",
-    "forecast_columns",
-    type=ROLE,
-    multiple=True,
-    help="A column of --forecast, like mean=Plan; repeatable.",
-)
+@forecast_column_option
 @settings_options
 def inspect(**flags: Any) -> None:
     """Show how each file is read: its columns, the demand, the lots and the terms.

@@ -85,6 +85,13 @@ role_options = together(
     ),
 )
 
+forecast_column_option = click.option(
+    "--forecast-column",
+    "forecast_columns",
+    type=ROLE,
+    multiple=True,
+    help="A column of --forecast, like mean=Plan; repeatable.",
+)
 lots_option = click.option(
     "--lots", type=PATH, help="A stock export, with each lot's quantity and expiry."
 )

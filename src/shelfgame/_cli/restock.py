@@ -7,7 +7,7 @@ import click
 from shelfgame._cli.advice import advice_options, advise
 from shelfgame._cli.common import PATH
 from shelfgame._cli.reading import (
-    ROLE,
+    forecast_column_option,
     lots_option,
     lots_reading_options,
     reading_options,
@@ -37,13 +37,7 @@ _ONLY_REPLAY = "warm_up", "multiple"
 @advice_options
 @click.option("--today", metavar="DATE", help="The order's day.  [default: after the records]")
 @click.option("--forecast", type=PATH, help="Your own forecast: drug, mean, and perhaps more.")
-@click.option(
-    "--forecast-column",
-    "forecast_columns",
-    type=ROLE,
-    multiple=True,
-    help="A column of --forecast, like mean=Plan; repeatable.",
-)
+@forecast_column_option
 @click.option("--transfer-cost", type=float, help="Allow moves between sites, at this cost a unit.")
 @click.option("--transfer-fee", default=0.0, help="The cost of each shipment of a drug.")
 @click.option("--transfer-time", metavar="TIME", default="0", help="A move's time, like 2d.")

@@ -15,7 +15,7 @@ from shelfgame._records.detect.sources import Table
 from shelfgame._records.filters import choose_rows
 from shelfgame._records.messages import Column, Message, Note
 from shelfgame._records.options import HEADERS, Reading
-from shelfgame._records.vocabulary.headers import Headers, columns_called, is_usual
+from shelfgame._records.vocabulary.headers import Headers, is_usual, site_group_columns
 
 
 class Selection(NamedTuple):
@@ -46,9 +46,8 @@ def detect(table: Table, options: Reading, period: Period) -> tuple[Selection, S
     headers = Headers(whole.frame.columns, given)
     where = choose_rows(whole, options.where, "--where")
     sheet = whole.where(where.chosen)
-    site_groups = []
-    if options.transfer_within is not None:
-        site_groups = columns_called(headers.names, options.transfer_within)[:1]
+    grouping = site_group_columns(headers.names, options.transfer_within)
+    site_groups = [column.name for column in grouping]
 
     labels = find_labels(sheet, headers, options, period, site_groups, table.origins, where)
     sums = totals.named_totals(sheet, *labels.dates.columns, labels.drug)
@@ -63,7 +62,7 @@ def detect(table: Table, options: Reading, period: Period) -> tuple[Selection, S
     columns = [
         *where.columns,
         *quantities.columns,
-        *(Column(header, "site group", "named with --transfer-within") for header in site_groups),
+        *grouping,
         *(headers.account(role, header) for role, header in beside.items()),
         *_account_for(labels, headers),
     ]

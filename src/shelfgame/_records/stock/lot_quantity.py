@@ -226,9 +226,8 @@ def _check_no_second(export: Export, headers: Headers, chosen: str, free: list[s
 def _about_a_lone_total(export: Export, header: str) -> list[Message]:
     """Caution about a quantity that is called a total, and is the same for a drug's lots."""
     rows = pl.DataFrame({"owner": export.owners, "value": export.sheet.frame[header]})
-    if not words.TOTAL.within(header) or not rows.n_unique() == rows["owner"].n_unique() < len(
-        rows
-    ):
+    is_repeated = rows.n_unique() == rows["owner"].n_unique() < len(rows)
+    if not (is_repeated and words.TOTAL.within(header)):
         return []
     text = (
         f"The lots' {header!r} is the same for all lots of a drug, and is counted for each. If "

@@ -18,11 +18,11 @@ from shelfgame._records.cells import (
 from shelfgame._records.filters import ANY, choosing
 from shelfgame._records.messages import UNUSED, Caution, Column, Message, doubtful
 from shelfgame._records.vocabulary import statuses, words
-from shelfgame._records.vocabulary.headers import (
-    Headers,
-    is_usual,
-)
+from shelfgame._records.vocabulary.headers import Headers, is_usual
 from shelfgame._records.vocabulary.words import Words
+
+_NET = words.CLOSING | Words("balance remaining")
+_SOLD = words.QUANTITY | words.COUNTED | words.TOTAL | words.GIVEN_OUT
 
 
 @dataclass(frozen=True)
@@ -133,14 +133,10 @@ def less_held(export: Export, headers: Headers, found: LotQuantity, free: list[s
     if "held" in headers.given:
         return replace(found, held=tuple(filter(None, [headers.named("held")])))
     frame, header = export.sheet.frame, found.column
-    is_net = is_usual(header, "available") or (words.CLOSING | Words("balance remaining")).within(
-        header
-    )
+    is_net = is_usual(header, "available") or _NET.within(header)
     held, columns = [], list(found.columns)
     for other in (h for h in free if h != header and holds_numbers(frame[h])):
-        is_sold = words.GIVEN_OUT.within(other) and (
-            words.QUANTITY | words.COUNTED | words.TOTAL | words.GIVEN_OUT
-        ).covers(other)
+        is_sold = words.GIVEN_OUT.within(other) and _SOLD.covers(other)
         if is_sold and not is_usual(header, "available", "on_hand"):
             advice = f"may still be part of {header!r}. To take it off, give"
             columns.append(doubtful(other, advice, headers.flag("held", other)))

@@ -23,7 +23,7 @@ from shelfgame._records.stock.lot_rows import Lot, build_lots, read_rows
 from shelfgame._records.stock.matching import LabelColumns, Lookup, Matches
 from shelfgame._records.totals import named_totals
 from shelfgame._records.vocabulary import words
-from shelfgame._records.vocabulary.headers import Headers, columns_called, is_usual
+from shelfgame._records.vocabulary.headers import Headers, is_usual, site_group_columns
 
 _LOT_RANK = 10  # so that a worksheet of lots outranks one of records
 _BUSY_PERIODS = 3  # the last ones, in all of which a drug has sold if it is busy
@@ -83,7 +83,8 @@ def lots_in(
     assumed = {**labels_given, **({"quantity": old_stock} if old_stock else {})}
     headers = replace(headers, names=names, given={**assumed, **headers.given})
     where = choose_rows(sheet, options.lots_where, "--lots-where")
-    groups = columns_called(names, options.transfer_within)[:1] if options.transfer_within else []
+    grouping = site_group_columns(names, options.transfer_within)
+    groups = [column.name for column in grouping]
     taken = {*(headers.named(role) for role in headers.given), *where.ignored, *groups}
 
     def free() -> list[str]:
@@ -93,8 +94,13 @@ def lots_in(
     taken |= {labels.drug, labels.site}
     details = lot_columns.find_details(sheet, headers, free(), needs_expiry=not in_terms)
     taken |= {column.name for column in details.columns} | set(where.tested)
-    if history.numbered and (details.expiry or details.arrival):
-        raise InputError("its dates cannot be placed, since the records number their periods")
+    dated = [column.role for column in details.columns if column.role in ("expiry", "arrival")]
+    if history.numbered and dated:
+        raise Question(
+            "its dates cannot be placed, since the records number their periods. To do without "
+            "them, give",
+            *(headers.flag(role, "") for role in dated),
+        )
     if labels.site in where.tested and len(history.sites) == 1:
         labels = labels._replace(site=None)
     sheet, messages = _with_labels_in_every_row(sheet, labels, details.expiry)
@@ -114,12 +120,11 @@ def lots_in(
     holds = read_holds(sheet, headers, free() + places, where.tested, stocked)
     lots, flags, cautions = build_lots(sheet, rows, owners, holds, history)
 
-    columns = {h: lot_columns.account_for_rest(sheet.frame[h], headers) for h in names}
+    own = [] if in_terms else names  # a stock sheet accounts for its other columns itself
+    columns = {h: lot_columns.account_for_rest(sheet.frame[h], headers) for h in own}
     settled = [*where.columns, *holds.columns, *quantity.columns, *details.columns, *labels.columns]
-    settled += [Column(h, "site group", "named with --transfer-within") for h in groups]
+    settled += grouping
     columns |= {column.name: column for column in settled}
-    if in_terms:
-        columns = {column.name: column for column in settled}
     if unchosen := sum(not where.chosen[index] for index in matches.owners):
         text = f"Left out, as not chosen by --lots-where: {counted(unchosen, 'lot')}."
         cautions.append(Caution("not_chosen", text))

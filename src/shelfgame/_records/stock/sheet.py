@@ -23,7 +23,13 @@ from shelfgame._records.stock.lots import Lots, lots_in
 from shelfgame._records.stock.matching import Owner
 from shelfgame._records.stock.term_columns import TermColumn
 from shelfgame._records.stock.terms import TERMS, TIMES, Terms, check_term
-from shelfgame._records.vocabulary.headers import Headers, columns_called, is_usual, usual_columns
+from shelfgame._records.vocabulary.headers import (
+    Headers,
+    columns_called,
+    is_usual,
+    site_group_columns,
+    usual_columns,
+)
 
 _Row = dict[str, Any]  # the terms that a row gives, by their names
 
@@ -99,7 +105,8 @@ def read_stock_sheet(
     sheet, units = term_columns.with_units_joined(sheet)
     names = sheet.frame.columns
     headers = Headers.checked(names, options.stock_columns, "--stock-column", term_columns.ROLES)
-    groups = columns_called(names, options.transfer_within)[:1] if options.transfer_within else []
+    grouping = site_group_columns(names, options.transfer_within)
+    groups = [column.name for column in grouping]
     named = {headers.named(role) for role in headers.given}
     free = [header for header in names if header not in named and header not in groups]
     found = term_columns.find_term_columns(sheet, headers, free, wanted, history.period)
@@ -127,8 +134,7 @@ def read_stock_sheet(
         columns |= {c.name: c for c in lots.columns if c.role != UNUSED}
     elif has_stock:
         messages += _about_uncounted_stock(free, "old_stock" in wanted)
-    columns |= {h: Column(h, "site group", "named with --transfer-within") for h in groups}
-    columns |= {column.name: column for column in (*units, *labels.columns)}
+    columns |= {column.name: column for column in (*units, *grouping, *labels.columns)}
     columns |= {each.header: _account(headers, term, each) for term, each in found.items()}
     messages += term_columns.about_bare_lead_times(sheet, headers, found, history.period)
     for (drug, _), fault in list(faults.items())[:MOST_PROBLEMS]:

@@ -214,6 +214,12 @@ def columns_called(headers: Sequence[str], name: str) -> list[str]:
     return exact or [header for header in headers if key(header) == key(name)]
 
 
+def site_group_columns(headers: Sequence[str], name: str | None) -> list[Column]:
+    """Return the account of the column that `--transfer-within` names, if a table has it."""
+    found = columns_called(headers, name)[:1] if name else []
+    return [Column(header, "site group", "named with --transfer-within") for header in found]
+
+
 @dataclass(frozen=True)
 class Headers:
     """A table's columns, and what the user has said of them.
