@@ -228,7 +228,7 @@ def test_pharmacies_beside_a_word_for_the_quantity(file, header):
     assert demand_of(found) == {("x", "York"): STEADY, ("x", "Leeds"): DOUBLE}
 
 
-@pytest.mark.parametrize("header", ["Credit qty", "Qty reversed", "RTN QTY"])
+@pytest.mark.parametrize("header", ["Credit qty", "Qty reversed", "RTN QTY", "Ward returns"])
 def test_a_quantity_that_may_be_returns_is_asked_about(file, header):
     records = file(table(f"month,drug,qty,{header}", "{m},x,{q3},{q}"))
     assert follow(records).counts.tolist() == [DOUBLE]

@@ -10,10 +10,10 @@ import polars as pl
 from shelfgame._core.errors import InputError
 from shelfgame._io.tables.questions import Question, written
 from shelfgame._io.tables.sheet import Sheet, key
-from shelfgame._records.cells import as_text, first_values, holds_numbers, with_values
+from shelfgame._records.cells import as_text, first_values, holds_numbers, is_a_mark, with_values
 from shelfgame._records.detect.schema import Labels
 from shelfgame._records.filters import ANY, choosing
-from shelfgame._records.vocabulary import movements, words
+from shelfgame._records.vocabulary import words
 from shelfgame._records.vocabulary.headers import Headers, is_usual, usual_columns
 from shelfgame._records.vocabulary.words import Words
 
@@ -49,16 +49,39 @@ def find_beside(
     for role, candidates in guesses.items():
         if role not in headers.given and (column := headers.only(role, candidates)):
             found[role] = column
+    if "returns" not in found and "returns" not in headers.given:
+        _check_no_returns(sheet, headers, numeric, quantity)
     if "pack_size" not in headers.given and words.PACKS.within(quantity):
         _check_one_pack_size(sheet, headers, labels, usual_columns(numeric, "pack_size"))
     return found
 
 
+def _may_hold_returns(cells: pl.Series, quantity: str) -> bool:
+    is_other = (words.SUPPLIER | words.MONEY | words.DAYS).within(cells.name) or is_a_mark(cells)
+    return not is_other and "net" not in words.split(quantity)
+
+
+def _check_no_returns(sheet: Sheet, headers: Headers, numeric: list[str], quantity: str) -> None:
+    """Ask about figures whose name has a word for returns among others, like "Ward returns"."""
+    for header in filter(words.RETURNED.within, numeric):
+        cells = sheet.frame[header]
+        is_label = (words.CODE | words.SORT | words.DATE).within(header) or "%" in header
+        if not is_label and first_values(cells) != ["0"] and _may_hold_returns(cells, quantity):
+            raise ask_about_returns(cells, headers)
+
+
+def ask_about_returns(cells: pl.Series, headers: Headers) -> Question:
+    """Ask whether a column holds units that came back."""
+    return Question(
+        f"{with_values(cells)} may be returns. If not, give "
+        f"{written(choosing('--where', cells.name, [ANY]))}; and to take them off,",
+        headers.flag("returns", cells.name),
+    )
+
+
 def _holds_returns(cells: pl.Series, quantity: str) -> bool:
-    if "net" in words.split(quantity) or movements.is_a_mark(cells.name, first_values(cells)):
-        return False
     header = cells.name
-    if (words.SUPPLIER | words.MONEY | words.DAYS).within(header):
+    if not _may_hold_returns(cells, quantity):
         return False
     if (words.QUANTITY | words.COUNTED).within(header):
         return (words.RETURNED | words.RETURN).within(header)
@@ -70,8 +93,7 @@ def _stockouts(sheet: Sheet, spare: list[str], numeric: list[str]) -> list[str]:
     empty = [
         header
         for header in spare
-        if _says_empty(header)
-        and (header in numeric or movements.is_a_mark(header, first_values(sheet.frame[header])))
+        if _says_empty(header) and (header in numeric or is_a_mark(sheet.frame[header]))
     ]
     empty.sort(key=lambda header: not words.DAYS.within(header))
     return empty + [header for header in numeric if counts_days_in_stock(header)]

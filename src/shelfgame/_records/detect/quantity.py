@@ -8,7 +8,7 @@ import polars as pl
 
 from shelfgame._core.errors import listed, shown
 from shelfgame._io.tables.dates import looks_like_a_date
-from shelfgame._io.tables.questions import Question, written
+from shelfgame._io.tables.questions import Question
 from shelfgame._io.tables.sheet import Sheet, key
 from shelfgame._records.cells import (
     SAMPLE,
@@ -18,10 +18,10 @@ from shelfgame._records.cells import (
     rough_numbers,
     with_values,
 )
+from shelfgame._records.detect.beside import ask_about_returns
 from shelfgame._records.detect.groups import site_columns
 from shelfgame._records.detect.labels import counts_its_rows
 from shelfgame._records.detect.schema import Labels
-from shelfgame._records.filters import ANY, choosing
 from shelfgame._records.messages import UNUSED, Caution, Column, Message, doubtful
 from shelfgame._records.options import HEADERS
 from shelfgame._records.totals import is_total
@@ -174,15 +174,10 @@ def _against_rivals(
         ):
             continue
         if _UNDONE.within(header) and values.abs().sum():
-            take_off = headers.flag("returns", header)
             if _TAKEN_BACK.within(header) and words.QUANTITY.within(header) and not is_sure:
-                raise Question(
-                    f"{with_values(head[header])} may be returns. If not, give "
-                    f"{written(choosing('--where', header, [ANY]))}; and to take them off,",
-                    take_off,
-                )
+                raise ask_about_returns(head[header], headers)
             advice = "may undo some sales, which all count. To take it off, give"
-            columns.append(doubtful(header, advice, take_off))
+            columns.append(doubtful(header, advice, headers.flag("returns", header)))
         elif not (values != ours).any():
             columns.append(Column(header, UNUSED, f"the same as {chosen!r}"))
         elif is_rival and not is_sure:

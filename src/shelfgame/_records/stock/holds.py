@@ -16,6 +16,7 @@ from shelfgame._records.vocabulary.statuses import Status
 from shelfgame._records.vocabulary.words import Words
 
 _STATUS = Words("status state statut estado stato zustand condition disposition quality qc vvm")
+_QUALITY = Words("quality qc qa release inspection")
 _NAMES = words.NAME | words.SUPPLIER | Words("manufacturer brand generic")
 
 
@@ -95,7 +96,10 @@ def _meanings(
         return {value: statuses.marked(mark, value) for value in values}
     if is_status:
         stage = "stage " if "vvm" in words.split(header) else ""
-        return {v: statuses.status_of(stage + v if v.isdigit() else v) for v in values}
+        meanings = {v: statuses.status_of(stage + v if v.isdigit() else v) for v in values}
+        if _QUALITY.within(header):  # what is pending there is a check, not a delivery
+            meanings |= {v: "held" for v in values if key(v) == "pending"}
+        return meanings
     # A column of remarks has far fewer words than values, so its words are looked at first.
     vocabulary = " ".join(set(re.findall(r"[^\W\d_]+", " ".join(values))))
     may_hold = (statuses.HELD | words.NEGATION).within(vocabulary) and not _NAMES.within(header)
@@ -128,8 +132,10 @@ def _check_are_known(cells: pl.Series, meanings: dict[str, Status | None]) -> No
     if not (unknown := [value for value in values if meanings[value] is None]):
         return
     likely = [value for value, meaning in meanings.items() if meaning in ("for_sale", "on_its_way")]
-    # Most stock is for sale, so an unknown word is taken for that where no known word says it.
-    if not any(meanings[value] == "for_sale" for value in values):
+    if levels := list(filter(statuses.speaks_of_the_level, unknown)):
+        likely += levels
+    elif not any(meanings[value] == "for_sale" for value in values):
+        # Most stock is for sale, so an unknown word is taken for that where no known word says it.
         likely.insert(0, unknown[0])
     raise Question(
         f"column {cells.name!r} has a status that is not known, {unknown[0]!r}, among "

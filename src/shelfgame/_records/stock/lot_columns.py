@@ -83,9 +83,10 @@ def find_details(
 
 def _check_expiry_is_whole(sheet: Sheet, headers: Headers, free: list[str], needed: bool) -> None:
     """Ask about a year and a month, each in its own column, where no other holds the expiry."""
-    undated = [h for h in free if not _PAST.within(h) and not holds_dates(sheet.frame[h])]
+    coming = [header for header in free if not _PAST.within(header)]
+    undated = [header for header in coming if not holds_dates(sheet.frame[header])]
     year, month, day = (next(filter(part.within, undated), None) for part in _DATE_PARTS)
-    if not year or not month or not (needed or _EXPIRING.within(month)):
+    if not year or not month or not (_EXPIRING.within(month) or (needed and undated == coming)):
         return
     parts = list(filter(None, [year, month, day]))
     if not any(is_usual(h, "expiry") or _EXPIRING.within(h) for h in free if h not in parts):

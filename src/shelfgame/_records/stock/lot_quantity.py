@@ -34,7 +34,6 @@ _BARE |= words.SINGLES | Words("in count full whole")
 _AMOUNT = words.QUANTITY | words.COUNTED | words.SINGLES
 _AMOUNT |= Words("*menge unites cases cartons bottles vials strips containers cajas caixas")
 _STOCK_NOW = words.BALANCE | words.CLOSING | Words("now today new")
-_PER = r"(?i)(?:/|\b(?:per|por|par|pro|je)\b)(.+)"  # as in "Doses per vial"
 _LOOSE = Words("loose odd")
 _NO_STOCK = words.MONEY | words.THRESHOLD | words.PACKAGING | words.DESCRIPTION | words.DAYS
 _OTHER = _NO_STOCK | _LOOSE | statuses.WITHHELD | Words("order free bonus qc qa inspection")
@@ -87,15 +86,29 @@ def _pack_sizes(sheet: Sheet, free: list[str]) -> str | None:
     """Return the column of pack sizes: by its name, or one like "Pack" beside some quantity."""
     found = usual_columns(free, "pack_size")
     for header in free:
-        values = first_values(sheet.frame[header])
-        is_like = is_usual(header, "unit") or "pack_size" in resembled_terms(header)
-        if (per := re.search(_PER, header)) and words.PACKS.covers(per[1]):
-            is_like = (_AMOUNT | words.PACKAGING).within(header) and not words.MONEY.within(header)
-        sized = [value for value in values if not words.SINGLES.covers(value)]
+        sized = [v for v in first_values(sheet.frame[header]) if not words.SINGLES.covers(v)]
         has_figures = bool(sized) and all(any(map(str.isdigit, value)) for value in sized)
-        if is_like and has_figures and any(_standing(h) is not None for h in free if h != header):
+        if has_figures and _is_like_a_size(header, [h for h in free if h != header]):
             found.append(header)
     return found[0] if found else None
+
+
+def _is_like_a_size(header: str, others: list[str]) -> bool:
+    if words.MONEY.within(header):
+        return False
+    has_packs = any(words.PACKS.within(other) for other in others)
+    if pack := _pack_in(header):
+        is_a_pack = pack in words.PACKS and (_AMOUNT | words.PACKAGING).within(header)
+        return is_a_pack or any(f"{pack}s" in words.split(other) for other in others)
+    if is_usual(header, "unit") or "pack_size" in resembled_terms(header):
+        return has_packs or any(_standing(other) is not None for other in others)
+    return has_packs and key(header) == "size"
+
+
+def _pack_in(header: str) -> str | None:
+    """Return the last word of a header like "Doses per vial"."""
+    per = re.search(r"(?i)(?:/|\b(?:per|por|par|pro|je)\b)(.+)", header)
+    return key(per[1]) if per else None
 
 
 def _standing(header: str) -> int | None:
@@ -123,11 +136,11 @@ def _candidates(export: Export, headers: Headers, free: list[str], size: str | N
     if len(found) > 1 and size is None:  # "Pack qty" is then as likely to be the size
         found = [h for h in found if not words.PACKS.within(h)] or found
     if not named:
-        raise _ask_for_any(export, headers, free)
+        raise _ask_for_any(export, headers, free, size)
     return found or named[:1]
 
 
-def _ask_for_any(export: Export, headers: Headers, free: list[str]) -> InputError:
+def _ask_for_any(export: Export, headers: Headers, free: list[str], size: str | None) -> InputError:
     """Ask for the quantity where no column is named as stock."""
     sheet = export.sheet
     likely = [
@@ -147,6 +160,8 @@ def _ask_for_any(export: Export, headers: Headers, free: list[str]) -> InputErro
     if not likely:
         return headers.missing("quantity", [], cause)
     flags = [headers.flag("quantity", likely[0])]
+    if size and (words.PACKS.within(likely[0]) or f"{_pack_in(size)}s" in words.split(likely[0])):
+        flags = [headers.flag("packs", likely[0]), headers.flag("pack_size", size)]
     if past.within(likely[0]) and not left.within(likely[0]):  # what came, less what went
         flags += [headers.flag("held", h) for h in likely[1:] if words.GIVEN_OUT.within(h)][:1]
     shown = listed(with_values(sheet.frame[header]) for header in likely[:6])

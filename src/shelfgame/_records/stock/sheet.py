@@ -120,9 +120,13 @@ def read_stock_sheet(
         term = term_columns.likeliest_term(numbers[0] if numbers else "", lacking)
         raise headers.missing(term, numbers, f"it needs at least one of {listed(wanted)}")
 
-    stranger = "is not in the game" if "old_stock" in wanted else matching.NOT_A_SITE
+    is_one_order = "old_stock" in wanted
+    stranger = "is not in the game" if is_one_order else matching.NOT_A_SITE
     matches = matching.match_rows(sheet, labels, history, stranger=stranger)
-    rows, faults = _rows(sheet, matches.owners, found, history, options.decimal)
+    rows, faults, problems = _rows(sheet, matches.owners, found, history.period, options.decimal)
+    spares_others = not is_one_order and matching.is_one_of_several(rows, history)
+    if len(faults) == len(rows) and not spares_others:
+        refuse(problems)
     columns = {h: term_columns.account_for_rest(sheet.frame[h], headers, lacking) for h in names}
     messages: list[Message] = [Note("table", text) for text in sheet.notes]
     lots = None
@@ -133,7 +137,7 @@ def read_stock_sheet(
         lots = lots_in(sheet, history, options, shared, headers.named("old_stock"), in_terms=True)
         columns |= {c.name: c for c in lots.columns if c.role != UNUSED}
     elif has_stock:
-        messages += _about_uncounted_stock(free, "old_stock" in wanted)
+        messages += _about_uncounted_stock(free, is_one_order)
     columns |= {column.name: column for column in (*units, *grouping, *labels.columns)}
     columns |= {each.header: _account(headers, term, each) for term, each in found.items()}
     messages += term_columns.about_bare_lead_times(sheet, headers, found, history.period)
@@ -176,14 +180,13 @@ def _rows(
     sheet: Sheet,
     owners: dict[int, Owner],
     found: dict[str, TermColumn],
-    history: History,
+    period: Period,
     decimal: str | None,
-) -> tuple[dict[Owner, _Row], dict[Owner, str]]:
-    """Return each owner's terms, and its first fault. Refuse a sheet with nothing but faults.
+) -> tuple[dict[Owner, _Row], dict[Owner, str], list[tuple[int, str]]]:
+    """Return each owner's terms, its first fault, and every row's problems.
 
     Several rows may be lots of one drug, whose old stock adds up.
     """
-    period = history.period
     cells = _cells(sheet, found, period, decimal)
     marks = [h for role in ("lot", "expiry") for h in usual_columns(sheet.frame.columns, role)]
     lots = sheet.frame.select(marks).rows() if marks else [()] * sheet.frame.height
@@ -212,9 +215,7 @@ def _rows(
     faults: dict[Owner, str] = {}
     for index, problem in problems:
         faults.setdefault(owners[index], problem)
-    if len(faults) == len(rows) and not matching.is_one_of_several(rows, history):
-        refuse(problems)
-    return rows, faults
+    return rows, faults, problems
 
 
 def _cells(

@@ -159,13 +159,15 @@ _LIKE = {
     "shelf_life": r"\b(shelf ?life|(?<!half )life|validity|haltbar\w*)\b"
     r"|\bexpir\w* (days|months)\b",
     "lead_time": r"\b(lead|leadtime|lt|liefer(zeit|tage|frist)|delai|plazo)\b"
-    r"|\b(delivery|replenishment|procurement|transit) (time|days|weeks)|\bto deliver|\bdelay\b",
+    r"|\b(delivery|replenishment|procurement|transit) (time|period|days|weeks)|\bto deliver"
+    r"|\bdelay\b|\bentrega\b|wiederbeschaffung",
     "expiry_margin": r"\bmin\w* (remaining )?shelf ?life|\bexpir\w* (margin|buffer)",
     "shortage_cost": r"\b(shortage|stock ?out|backorder|lost sales?) (cost|penalty)|\bpenalty",
     "outdate_cost": r"\b(outdat|expir|wast|disposal|spoil|obsolesc)\w* cost|cost of (wast|expir)",
     "holding_cost": r"\b(holding|carrying)\b",
     "service": r"\b(service(?! charge)|fill rate|csl)\b",
-    "pack_size": r"^(pack|case|carton|outer)( qty| quantity| of| count)?$|\bmultiple\b|conversion",
+    "pack_size": r"^(pack|package|case|carton|outer)( qty| quantity| of| count| contents?)?$"
+    r"|\bmultiple\b|conversion",
     "min_order": r"\bmoq\b|\bmin\w* (order|purchase|buy)|\border min",
     "max_order": r"\bmax\w* (order|purchase)|\border (max|limit)",
 }

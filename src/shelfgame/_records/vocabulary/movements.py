@@ -81,6 +81,7 @@ def demand_by_mark(header: str, values: list[str]) -> list[str]:
     if not yes or not no or len(yes) + len(no) < len(values):
         return []
     subject = " ".join(word for word in words.split(header) if word not in words.WHETHER)
+    subject = "in" if subject == "stock in" else subject
     if words.CANCELLED.within(header):
         return yes if words.NEGATION.within(header) else no
     if not is_a_mark(header, values) and subject not in ("exit", "entry", "inbound", "outbound"):

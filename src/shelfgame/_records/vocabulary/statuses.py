@@ -21,13 +21,13 @@ HELD = Words(
     "destroyed expired outdated unusable unsellable unsaleable unsalable withdrawn "
     "embargo* contaminated defective gesperrt* sperr* quarantane ruckruf abgelaufen verfallen "
     "beschadigt quarantaine bloque* perime* rappel* cuarentena caducad* vencid* retirad* "
-    "quarentena bloccat* scadut* geblokkeerd"
+    "quar quarentena bloccat* scadut* geblokkeerd"
 )
 _RESERVED = Words("unavailable reserved allocated committed reserviert reservad* reserve")
 # Words that do so in a status, or in the header of a mark or a quantity.
 _GONE = Words(
     "block reject destroy cancel* disposed disposal discard* return returned written writeoff lost "
-    "missing stolen scrap* waste* restricted locked suspended fail failed excursion breach"
+    "missing stolen scrap* waste* restricted locked suspended fail failed excursion breach inactive"
 )
 WITHHELD = HELD | _RESERVED | _GONE
 FOR_SALE = Words(
@@ -47,9 +47,11 @@ _SOON = Words("short shortdated near nearly soon almost close about expiring exp
 _EXPIRY = Words("dated date expiry expiration expire to days months")
 _FILLER = Words("in on for of the is and yet been qc qa quality lot batch item stock")
 _USABLE = Words(
-    "available active released approved usable sale saleable sellable use sell dispense ok valid"
+    "available active released approved usable useable sale saleable sellable dispensable use sell "
+    "dispense fit ok valid"
 )
 _LIFTED = Words("released lifted cleared removed ended over closed resolved")
+_IN_FORCE = Words("active open current pending")  # of a recall or a hold
 _INSPECTION = Words("qc qa inspection")
 _NOTHING = Words("na nan null none notapplicable")
 _NOT_YET = Words("near nearly almost soon") | words.NEGATION
@@ -64,6 +66,7 @@ _ON_ITS_WAY = (
     r"|awaiting (delivery|receipt)|not (yet )?(received|delivered)|due in|bestellt|unterwegs"
     r"|(en )?commande|en transito?|pedido"
 )
+_FORBIDDEN = r"\b(do not (use|sell|dispense|issue)|not for sale)\b"
 _INSPECTED = r"((in|under|pending|awaiting) )?(qc|qa|(quality )?inspection|quality (check|control))"
 
 
@@ -91,12 +94,17 @@ def status_of(value: str) -> Status | None:
     return "for_sale" if parts and all(word in known for word in rest) else None
 
 
+def speaks_of_the_level(value: str) -> bool:
+    """Tell whether a status that is not known is like "Below ROP", and so probably for sale."""
+    return (_LEVEL | _SOON | Words("order")).within(value) and not WITHHELD.within(value)
+
+
 def says_held(value: str) -> bool:
     """Tell whether a cell in any column plainly takes its lot off sale, as a bin "HOLD" does."""
     rest = _without_denied(words.split(value), HELD)
     if any(word in _LIFTED for word in rest):
         return False
-    is_forbidden = re.search(r"\b(do not (use|sell|dispense)|not for sale)\b", words.phrase(value))
+    is_forbidden = re.search(_FORBIDDEN, words.phrase(value))
     return bool(is_forbidden) or any(word in HELD for word in (rest if len(rest) < 4 else rest[:1]))
 
 
@@ -130,7 +138,7 @@ def marked(meaning: Status, value: str) -> Status | None:
         return meaning
     if is_no(value):
         return "held" if meaning == "for_sale" else "for_sale"
-    return "held" if meaning == "held" and key(value) == "active" else status_of(value)
+    return "held" if meaning == "held" and key(value) in _IN_FORCE else status_of(value)
 
 
 def counts_held_units(header: str, values: Collection[str]) -> bool:
