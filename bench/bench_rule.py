@@ -6,12 +6,15 @@ import numpy as np
 from measure import Report
 
 import shelfgame as sg
+from shelfgame._advice.restock.rules import exact
 from shelfgame._advice.restock.rules.choice import METHODS, Rules
 from shelfgame._advice.restock.shelves import LOT, TERMS, ComingDemand, Shelves
 from shelfgame._shelf.policy.problem import kernel, problem_of
+from shelfgame._shelf.policy.results import policy_of
+from shelfgame._shelf.policy.solver import Effort
 
 SHELVES = 100  # that restock solves exactly, and as many that it does not
-MOST_STATES = 300_000  # foreseen, so that the optimum is soon found
+MOST_STATES = 1_500_000  # so that the optimum is soon found
 
 
 def random_shelves() -> Iterator[sg.Shelf]:
@@ -52,8 +55,9 @@ def as_shelves(shelf: sg.Shelf, stocks: list[tuple[int, ...]]) -> Shelves:
 
 def excess(shelf: sg.Shelf, rules: Rules) -> float:
     """Return the share by which the orders cost more than the optimum, exactly."""
-    policy = sg.optimal_policy(shelf, tolerance=1e-4)
-    orders: dict[tuple[int, ...], float] = {}
+    policy = policy_of(shelf, 1.0, Effort(1e-4, most_states=MOST_STATES))
+    likely = policy.to_frame().drop("order", "share").rows() or [()]
+    orders = dict(zip(likely, rules.orders(as_shelves(shelf, likely)).units.tolist(), strict=True))
 
     def order(stock: tuple[int, ...]) -> int:
         if stock not in orders:
@@ -68,7 +72,10 @@ def rule(report: Report) -> None:
     for shelf in random_shelves():
         problem = problem_of(shelf, 1.0)
         room = problem.likely_level() + 2 * shelf.pack_size - 1
-        if shelf.shelf_life > 1 and kernel.size(problem.period, room)[0] > MOST_STATES:
+        states = kernel.size(problem.period, room)[0] if shelf.shelf_life > 1 else 1
+        if states > MOST_STATES / 3:
+            continue
+        if len(found[True]) == SHELVES and states < exact.MOST_STATES / 10:
             continue
         rules, empty = Rules(), (0,) * (shelf.shelf_life + shelf.lead_time - 1)
         method = METHODS[rules.orders(as_shelves(shelf, [empty])).method[0]]
