@@ -14,6 +14,7 @@ for _name in "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS":
 
 
 def main() -> int:
+    import bench_forecast
     import bench_markets
     import bench_policy
     import bench_published
@@ -30,6 +31,7 @@ def main() -> int:
         "study": bench_solver.studies,
         "batch": bench_solver.batches,
         "sweep": bench_sweeps.sweeps,
+        "forecast": bench_forecast.forecasts,
         "drugs": bench_records.drugs,
         "restock": bench_records.restocking,
         "chain": bench_records.chain,

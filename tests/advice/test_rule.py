@@ -77,7 +77,7 @@ def test_small_shelves_get_the_exact_policy_at_every_stock(given):
 
 
 def test_the_smallest_shelves_are_solved_first(monkeypatch):
-    monkeypatch.setattr(exact, "STATES_A_RUN", 1500)
+    monkeypatch.setattr(exact, "FOR_GIVEN_DEMAND", exact.FOR_GIVEN_DEMAND._replace(states=1500))
     demands = {("busy", "A"): (4, 4), ("rare", "A"): (0.1, 0.1)}
     found = advise(demands, **terms_of(shelf(1, 4, 1, (10, 5, 0.1)))).to_frame()
     assert found["method"].to_list() == ["level", "policy"]

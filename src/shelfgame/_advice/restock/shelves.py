@@ -59,6 +59,11 @@ class ComingDemand(NamedTuple):
     stop_chance: Floats
 
     @property
+    def is_given(self) -> Mask:
+        """Whether each shelf's demand is the user's own, which alone is sure not to stop."""
+        return np.asarray(self.stop_chance == 0)
+
+    @property
     def is_selling(self) -> Mask:
         """Whether each shelf expects any demand at all."""
         return self.mean[:, -1] > 0

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,16 +17,32 @@ from shelfgame._shelf.policy.problem import kernel, problem_of
 from shelfgame._shelf.policy.results import Policy, policy_of
 from shelfgame._shelf.policy.solver import Effort
 
-# A state takes a little under a microsecond.
-MOST_STATES = 100_000  # that one shelf is foreseen to need
-STATES_A_RUN = 500_000  # for all of a day's shelves, of which the smallest are served first
-_OVERHEAD = 300  # what it costs to look at a shelf, in states
-_STATES_KEPT = 20 * STATES_A_RUN
+MOST_STATES = 100_000  # that one shelf is foreseen to need; each takes a few microseconds
+_OVERHEAD = 500  # what a policy costs besides, in states
+_STATES_KEPT = 3_000_000  # from one period of a replay to the next
 _EFFORT = Effort(tolerance=1e-4, threads=1, most_states=4 * MOST_STATES)
 
 # The policy is for steady demand that is known. Over an order's life, the mean rate and the
 # variance over the mean may differ from those up to the next delivery by these factors.
 _MOST_DRIFT, _MOST_DOUBT = 1.1, 1.5
+
+
+class Care(NamedTuple):
+    """How much is spent on exact policies.
+
+    Attributes:
+        states: For all of a day's shelves, of which the smallest are served first.
+        rounding: The largest share by which the mean, the dispersion and the chance of a stop are
+            rounded, so that like shelves share a policy.
+    """
+
+    states: int
+    rounding: tuple[float, float, float]
+
+
+# Our own forecast is an estimate that moves every period, so it gains less from exactness.
+FOR_GIVEN_DEMAND = Care(1_500_000, (0.01, 0.01, 0.01))
+FOR_ESTIMATES = Care(150_000, (0.03, 0.1, 0.5))
 
 
 class Setting(NamedTuple):
@@ -59,51 +76,66 @@ class Setting(NamedTuple):
 
 
 class Policies:
-    """Solves each setting once, and remembers it from one period of a replay to the next."""
+    """Solves each setting once, and remembers those that were used last."""
 
     def __init__(self) -> None:
-        self._foreseen: dict[Setting, float] = {}
         self._solved: dict[Setting, Policy | None] = {}
+        self._states_kept = 0
 
     def orders(self, shelves: Shelves) -> Iterator[tuple[int, int]]:
         """Yield each shelf that the policy serves, and its order."""
-        if sum(self._foreseen[setting] for setting in self._solved) > _STATES_KEPT:
-            self._solved.clear()
-        suited = np.flatnonzero(_is_in_whole_periods(shelves) & _is_steady(shelves))
-        shelves = shelves.of(suited)
-        settings, kind = np.unique(_settings(shelves), axis=0, return_inverse=True)
+        suited, is_given = (
+            _is_in_whole_periods(shelves) & _is_steady(shelves),
+            shelves.demand.is_given,
+        )
+        for care, chosen in (FOR_GIVEN_DEMAND, is_given), (FOR_ESTIMATES, ~is_given):
+            numbers = np.flatnonzero(suited & chosen)
+            for n, order in self._orders(shelves.of(numbers), care):
+                yield int(numbers[n]), order
+
+    def _orders(self, shelves: Shelves, care: Care) -> Iterator[tuple[int, int]]:
+        settings, kind = np.unique(_settings(shelves, care), axis=0, return_inverse=True)
         members = np.argsort(kind.ravel(), kind="stable")
         first_member = np.searchsorted(kind.ravel()[members], np.arange(len(settings) + 1))
-        stocks, budget = _Stocks(shelves), float(STATES_A_RUN)
+        stocks, budget = _Stocks(shelves), float(care.states)
         for k in np.argsort(_rough_size(settings), kind="stable"):
-            setting = Setting(*settings[k].tolist())
-            states, budget = self._states(setting), budget - _OVERHEAD
-            if budget < 0:
+            if (budget := budget - _OVERHEAD) < 0:
                 return
-            if states > min(MOST_STATES, budget):
+            setting = Setting(*settings[k].tolist())
+            if (states := _foreseen_states(setting)) > min(MOST_STATES, budget):
                 continue
             budget -= states
             if (policy := self._policy(setting)) is None:
                 continue
             for n in members[first_member[k] : first_member[k + 1]].tolist():
                 with suppress(LimitError):  # so unusual a stock is left to the level rule
-                    yield int(suited[n]), policy.order(stocks.of(n, setting))
-
-    def _states(self, setting: Setting) -> float:
-        if setting not in self._foreseen:
-            self._foreseen[setting] = math.inf
-            with suppress(LimitError):
-                problem = problem_of(setting.shelf(), 1.0)
-                room = problem.likely_level() + 2 * problem.period.pack - 1
-                self._foreseen[setting] = kernel.size(problem.period, room)[0]
-        return self._foreseen[setting]
+                    yield n, policy.order(stocks.of(n, setting))
 
     def _policy(self, setting: Setting) -> Policy | None:
-        if setting not in self._solved:
-            self._solved[setting] = None
+        if setting in self._solved:
+            policy = self._solved.pop(setting)
+        else:
+            policy = None
             with suppress(LimitError):
-                self._solved[setting] = policy_of(setting.shelf(), 1.0, _EFFORT)
-        return self._solved[setting]
+                policy = policy_of(setting.shelf(), 1.0, _EFFORT)
+            self._states_kept += _size_of(policy)
+        while self._states_kept > _STATES_KEPT and self._solved:
+            self._states_kept -= _size_of(self._solved.pop(next(iter(self._solved))))
+        self._solved[setting] = policy
+        return policy
+
+
+def _size_of(policy: Policy | None) -> int:
+    return _OVERHEAD + (policy.states if policy else 0)
+
+
+@lru_cache(10_000)
+def _foreseen_states(setting: Setting) -> float:
+    try:
+        problem = problem_of(setting.shelf(), 1.0)
+        return kernel.size(problem.period, problem.likely_level() + 2 * problem.period.pack - 1)[0]
+    except LimitError:
+        return math.inf
 
 
 class _Stocks:
@@ -151,14 +183,13 @@ def _is_steady(shelves: Shelves) -> Mask:
     return np.asarray(steady)
 
 
-def _settings(shelves: Shelves) -> Floats:
-    """Return each shelf's `Setting` as a row. Like shelves share one, as its demand is rounded."""
+def _settings(shelves: Shelves, care: Care) -> Floats:
+    """Return each shelf's `Setting` as a row."""
     terms = shelves.terms
     mean, variance = shelves.demand.until(terms["next_delivery"])
+    demand = mean / terms["next_delivery"], variance / mean, shelves.demand.stop_chance
     columns = (
-        _rounded(mean / terms["next_delivery"], 100),
-        _rounded(variance / mean, 100),
-        _rounded(shelves.demand.stop_chance, 5),
+        *map(_rounded, demand, care.rounding),
         terms["end"] - terms["delivery"],
         terms["delivery"],
         *(terms[name] for name in Setting._fields[5:]),
@@ -166,9 +197,9 @@ def _settings(shelves: Shelves) -> Floats:
     return np.column_stack(columns)
 
 
-def _rounded(values: Floats, parts: int) -> Floats:
-    """Round to a round number, by at most one part in so many. 0.25 and 1.5 stay as they are."""
-    coarsest = 2 * np.maximum(values, 1e-300) / parts
+def _rounded(values: Floats, share: float) -> Floats:
+    """Round to a round number, by at most a share. At 1%, 0.25 and 1.5 stay as they are."""
+    coarsest = 2 * share * np.maximum(values, 1e-300)
     decade = 10 ** np.floor(np.log10(coarsest))
     step = decade * np.select([coarsest >= 5 * decade, coarsest >= 2 * decade], [5, 2], 1)
     return np.asarray((values / step).round() * step)
