@@ -19,7 +19,7 @@ MOST_STATES = 1_500_000  # so that the optimum is soon found
 
 def random_shelves() -> Iterator[sg.Shelf]:
     """Yield shelves like those to which the level rule was fitted, but from another seed."""
-    rng = np.random.default_rng(2026)
+    rng = np.random.default_rng(2027)
     while True:
         mean, ratio = (
             float(f"{x:.2g}") for x in np.exp(rng.uniform(*np.log([[0.05, 0.1], [20, 20]])))

@@ -56,7 +56,7 @@ cdef struct Resolution:
     int table_cells  # of a demand
     int stock_cells
     int branches  # of a walk
-    double negligible  # a mass that is dropped
+    double negligible  # a mass that is not worth a cell
 
 
 # Orders and figures are exact up to standard deviations of about 15 units, and within a few

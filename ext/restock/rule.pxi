@@ -103,7 +103,8 @@ cdef Margin margin_of(Shelf* shelf, Expiring* left, double order, double units) 
     cdef double renewal = life - 1 + LEAD_IN_CYCLE * lead * sold_on
     cdef double wasted = expiring / (1 + renewal * expiring + carried * spell)  # r
     cdef double cost = terms.outdate_cost * wasted + terms.holding_cost * fmax(spare - wasted, 0)
-    return Margin(needed=needed, cost=cost * pow(1 + lead * carried * regular, LEAD_POWER))
+    cdef double blind = fmin(pow(1 + lead * carried * regular, LEAD_POWER), 1 / needed)
+    return Margin(needed=needed, cost=cost * blind)
 
 
 cdef inline double last_units(Terms* terms, double order) noexcept nogil:

@@ -76,12 +76,14 @@ cdef inline void share(double* masses, double place, double mass) noexcept nogil
 
 
 cdef void trim(Stock* stock, double negligible) noexcept nogil:
-    """Drop the cells at either end that have next to no mass."""
+    """Hand the cells at either end that have next to no mass to their neighbours."""
     cdef int first = 0
     while stock.cells > 1 and stock.mass[stock.cells - 1] < negligible:
         stock.cells -= 1
+        stock.mass[stock.cells - 1] += stock.mass[stock.cells]
     while first < stock.cells - 1 and stock.mass[first] < negligible:
         first += 1
+        stock.mass[first] += stock.mass[first - 1]
     if first:
         stock.origin, stock.cells = value_at(stock, first), stock.cells - first
         memmove(stock.mass, stock.mass + first, stock.cells * sizeof(double))
@@ -152,7 +154,7 @@ cdef void sell(Stock* stock, Table* demand, Resolution* resolution) noexcept nog
         stock.mass[filled - k] = result[k]
         whole -= result[k]
     stock.origin, stock.cells = (top - filled) * step, filled + 1
-    stock.mass[0] = fmax(whole, 0) if filled == top else 0
+    stock.mass[0] = fmax(whole, 0)  # the empty shelf, or else the demand's far tail
     trim(stock, resolution.negligible)
 
 

@@ -140,7 +140,8 @@ def test_whole_periods_keep_their_meaning_from_the_end_of_a_month():
     records = monthly([[5] * 12])
     terms = {"period": "month", "lead_time": 1, "shelf_life": 1, "service": 0.9}
     found = first(sg.restock(records, today="2016-01-31", **terms))
-    assert (found["delivery"], found["flags"]) == ("2016-02-29", [])
+    assert found["delivery"] == "2016-02-29"
+    assert "short_life" not in [flag["kind"] for flag in found["flags"]]
 
 
 def test_the_order_list_is_grouped_by_supplier(file, tmp_path):
@@ -163,3 +164,22 @@ def test_the_users_forecast_for_a_campaign_and_a_new_drug(file):
     assert found["demand"].to_list() == pytest.approx([310, 20, 80], abs=0.5)
     assert found["order"].to_list() == [300, 10, 40]
     assert ["your own forecast" in why for why in found["why"]] == [True, False, True]
+
+
+def test_an_order_that_will_mostly_expire_is_flagged():
+    flags = first(from_exports(min_order=5000, shelf_life="3m"))["flags"]
+    assert [flag["kind"] for flag in flags] == ["wasteful"]
+    assert "About 4,70" in flags[0]["text"] or "About 4,69" in flags[0]["text"]
+
+
+def test_records_that_ended_over_a_year_ago_give_no_order():
+    found = first(from_exports(today="2027-06-01"))
+    assert (found["order"], found["why"]) == (0, "Its records are too old to order on.")
+
+
+@pytest.mark.parametrize(("today", "demand"), [("2017-04-01", 300), ("2017-04-16", 150 + 15)])
+def test_months_between_the_records_and_today_are_not_ordered_for(file, today, demand):
+    own = "drug,period,mean\nd000,2017-01-01,900\nd000,2017-04-01,300\nd000,2017-05-01,31\n"
+    terms = {"period": "month", "shelf_life": 12, "service": 0.5, "today": today}
+    found = sg.restock(monthly([[10] * 24] * 2), forecast=file(own, "forecast.csv"), **terms)
+    assert found.to_frame()["demand"].to_list() == pytest.approx([demand, 10], abs=0.3)

@@ -149,7 +149,7 @@ def test_a_prohibitive_cost_changes_nothing():
     some = advise(demands, lots, transfer_cost=0, **TERMS).transfers()
     for none in alone.transfers(), dear.transfers():
         assert (none.height, none.schema) == (0, some.schema)
-    assert "No move between sites would pay." in str(dear)
+    assert "no move that is allowed would pay" in str(dear)
 
 
 def test_a_saving_is_what_a_simulation_finds():
@@ -211,6 +211,7 @@ def test_the_cost_of_moving_is_a_term(file):
     [
         ({"transfer_cost": -1}, "transfer_cost must be a finite number of at least 0"),
         ({"transfer_cost": 1, "shortage_cost": None, "service": 0.9}, "needs .*shortage.cost"),
+        ({"transfer_fee": 2}, "transfer.fee.? needs .*transfer.cost"),
         ({"transfer_within": "lot"}, "needs .*transfer.cost"),
     ],
 )
@@ -289,3 +290,19 @@ def test_a_replay_at_a_prohibitive_cost_has_the_orders_without_moves():
     assert dear.to_frame()["order"].equals(sg.replay(chain_records(), **REPLAY).to_frame()["order"])
     assert dear.transfers().columns == ["drug", "from", "to", "quantity", "expiry", "period"]
     assert dear.transfers().is_empty()
+
+
+@pytest.mark.parametrize("units", [400, 40_000, 4_000_000])
+def test_a_glut_of_any_size_sends_what_the_receiver_can_sell(units):
+    terms = TERMS | {"shelf_life": 30, "transfer_cost": 0.2}
+    demands = {("x", "A"): (4, 4), ("x", "B"): (10, 10)}
+    moves = advise(demands, [("x", "A", units, 0, 7 * 18)], **terms).transfers()
+    assert 170 <= moves["quantity"].item() <= 220  # 180 sell in time; long moves go in strides
+
+
+def test_a_lot_without_an_expiry_is_not_given_one():
+    lots = pl.DataFrame({"pharmacy": ["South"], "drug": ["A1"], "quantity": [900], "expiry": [""]})
+    terms = TERMS | {"period": "month", "transfer_cost": 0.1}
+    assert (
+        sg.restock(EXPORTS / "sites.csv", lots=lots, **terms).transfers()["expiry"].item() is None
+    )

@@ -17,6 +17,8 @@ from shelfgame._forecast.flags import explain
 from shelfgame._forecast.follow import Follower, forecast, track_of
 from shelfgame._forecast.model import Forecast
 from shelfgame._records.arrays import Floats, Integers, Mask
+from shelfgame._records.calendar.durations import DAY
+from shelfgame._records.calendar.periods import find_edges
 from shelfgame._records.history import History
 from shelfgame._records.messages import Message
 
@@ -36,11 +38,22 @@ class Expected:
     forecast: Forecast
     listed: Listed
 
+    @cached_property
+    def skipped(self) -> int:
+        """The number of whole periods between the history's last and today."""
+        history, today = self.history, np.datetime64(self.history.today, "D")
+        return len(find_edges(history.edges[0], today - DAY, history.period)) - len(history.edges)
+
+    @property
+    def unknown(self) -> Floats:
+        """The number of whole periods before today of which nothing is known, by series."""
+        return self.forecast.summary.unknown + self.skipped
+
     @property
     def is_stale(self) -> Mask:
         """Whether each series has been unknown for too long to order on."""
         longest = max(_STALE_DAYS / self.history.period.days, _STALE_PERIODS)
-        stale = (self.forecast.summary.unknown >= longest) & ~self.forecast.silences.stopped
+        stale = (self.unknown >= longest) & ~self.forecast.silences.stopped
         return np.asarray(stale & ~self.listed.is_listed(len(self.series)))
 
     @cached_property
@@ -53,7 +66,7 @@ class Expected:
         last = max(terms["end"].max() + 1, lots["end"].max(initial=0))
         last = min(last, _LONGEST_DAYS / clock.period.days)
         spans = _spans(math.ceil(max(last, terms["next_delivery"].max())) + 1, terms)
-        edges = self.history.edges_ahead(int(spans[-1]))[spans]
+        edges = self.history.edges_ahead(self.skipped + int(spans[-1]))[self.skipped + spans]
         mean, variance = self._totals(spans)
         if edges[0] < clock.today:  # what is past of the first period is left out
             past = (clock.today - edges[0]) / (edges[1] - edges[0])
@@ -70,7 +83,16 @@ class Expected:
         return np.array([mean, *(quantile(level, mean, variance) for level in BAND)])
 
     def _totals(self, spans: Integers) -> tuple[Floats, Floats]:
-        """Return the moments of the demand in so many periods, by series. The first span is 0."""
+        """Return the moments of the demand in so many periods from the one that holds today.
+
+        Each has a row for each series. The first span is 0.
+        """
+        if not self.skipped:
+            return self._since_the_history(spans)
+        mean, variance = self._since_the_history(np.append(0, self.skipped + spans))
+        return mean[:, 1:] - mean[:, [1]], variance[:, 1:] - variance[:, [1]]
+
+    def _since_the_history(self, spans: Integers) -> tuple[Floats, Floats]:
         count = len(self.series)
         mean, variance = np.zeros((count, len(spans))), np.zeros((count, len(spans)))
         for start in range(0, count, _CHUNK):
@@ -122,7 +144,7 @@ def expect(series: Series) -> tuple[Expected, Commentary]:
     flags: list[list[Message]] = [[caution_for(x, found.sales) for x in own] for own in facts]
     reasons = [reason_for(basis) for basis in bases]
     for n in np.flatnonzero(expected.is_stale):
-        text = f"Nothing is known of the last {found.summary.unknown[n]:.0f} periods"
+        text = f"Nothing is known of the last {expected.unknown[n]:.0f} periods"
         flags[n] = [Message("not_reported", f"{text}, so it gets no order.")]
     for n, given in zip(*expected.listed, strict=True):
         if None in given:

@@ -11,7 +11,7 @@ import numpy as np
 
 from shelfgame._advice.restock import reasons
 from shelfgame._advice.restock.clock import in_periods
-from shelfgame._advice.restock.lots import State
+from shelfgame._advice.restock.lots import State, stated
 from shelfgame._advice.restock.reasons import Facts
 from shelfgame._advice.restock.rules.choice import METHODS
 from shelfgame._advice.restock.today import Findings
@@ -147,6 +147,8 @@ def _facts_of(found: Findings) -> list[Facts]:
         "first_due": total(is_first).tolist(),
         "first_due_day": [*map(name, found.clock.days(first_due))],
         "demand_until_due": shelves.demand.until(first_due)[0].tolist(),
+        "is_due_soon": ((first_due > 0) & (first_due < terms["next_delivery"])).tolist(),
+        "order_comes_first": (terms["delivery"] < first_due).tolist(),
         "demand": demand.tolist(),
         "chance": figures["chance"].clip(0, 1).tolist(),
         "chance_before": figures["chance_before"].clip(0, 1).tolist(),
@@ -193,8 +195,8 @@ def _lots_of(found: Findings) -> dict[int, list[LotLine]]:
 
 
 def _written(day: date | None) -> str | None:
-    """Write a lot's day, if the export gave one."""
-    return day.isoformat() if day and date.min < day < date.max else None
+    real = stated(day)
+    return real.isoformat() if real else None
 
 
 class _TermsInPeriods:

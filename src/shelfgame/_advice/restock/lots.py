@@ -8,7 +8,7 @@ import numpy as np
 from shelfgame._advice.restock.clock import Clock
 from shelfgame._advice.restock.series import Schedule, Series
 from shelfgame._advice.restock.shelves import LOT, Rows
-from shelfgame._records.arrays import Days, Integers, Mask
+from shelfgame._records.arrays import Integers, Mask
 from shelfgame._records.calendar.durations import DAY
 from shelfgame._records.stock.lot_rows import Lot
 
@@ -23,13 +23,11 @@ class PlacedLots(NamedTuple):
     Attributes:
         owners: Each lot's series.
         rows: Their times and units. A lot that cannot be sold ends before it arrives.
-        expiries: As the export gives them, or as they are assumed; NaT for never.
     """
 
     lots: list[Lot]
     owners: Integers
     rows: Rows
-    expiries: Days
 
     @property
     def saleable(self) -> Mask:
@@ -73,5 +71,9 @@ def place_lots(series: Series, clock: Clock, schedule: Schedule) -> PlacedLots:
     rows["arrival"] = np.maximum(clock.times(arrivals), np.where(is_undated, _A_MOMENT, 0))
     rows["end"] = np.where(is_lasting, np.inf, clock.times(ends))
     rows["units"] = [lot.quantity for lot in lots]
-    expiries[is_lasting] = np.datetime64("NaT")
-    return PlacedLots(lots, owners.astype(np.int64), rows, expiries)
+    return PlacedLots(lots, owners.astype(np.int64), rows)
+
+
+def stated(day: date | None) -> date | None:
+    """Return a lot's day if the export gave a real one, and not a stand-in."""
+    return day if day and date.min < day < date.max else None

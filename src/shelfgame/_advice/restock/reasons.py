@@ -9,6 +9,7 @@ from shelfgame._records.stock.terms import Terms
 
 WORRYING = 0.25  # a chance of running out
 STALE = "Its records are too old to order on."
+_WASTEFUL = 0.25  # of an order, expected to expire
 _POORLY_SERVED = 0.1  # by which the share of demand served may fall short of a service level
 
 
@@ -17,6 +18,7 @@ class Facts(NamedTuple):
 
     Attributes:
         first_due: The units on their way that come first.
+        is_due_soon: Whether there are such, and they come before the next delivery.
         demand: Until the delivery after this order's.
         chance, share_served: Between the two deliveries. There is no share of no demand.
         ends_early: Whether the order expires before the next delivery.
@@ -30,6 +32,8 @@ class Facts(NamedTuple):
     first_due: float
     first_due_day: str
     demand_until_due: float
+    is_due_soon: bool
+    order_comes_first: bool
     demand: float
     chance: float
     chance_before: float
@@ -102,12 +106,12 @@ def flags_of(facts: Facts, terms: Terms) -> list[Message]:
     elif facts.chance >= WORRYING and not facts.order and facts.least > terms.pack_size:
         text = f"The minimum order of {terms.min_order:,} is too large to pay, so {risk}."
         flags.append(Caution("below_minimum", text))
-    if facts.first_due and facts.on_shelf < round(facts.demand_until_due, 2):
-        come = f"until the {units(facts.first_due)} on their way come, on {facts.first_due_day}"
-        text = f"The shelf is empty {come}."
-        if facts.on_shelf:
-            text = f"The {units(facts.on_shelf)} on the shelf will probably not last {come}."
-        flags.append(Caution("waiting", text))
+    is_forced = facts.order == facts.least > terms.pack_size or terms.service is not None
+    if is_forced and facts.order_expiring >= _WASTEFUL * facts.order > 0:
+        text = f"About {units(facts.order_expiring)} of the order will probably expire unsold."
+        flags.append(Caution("wasteful", text))
+    if facts.is_due_soon and facts.on_shelf < round(facts.demand_until_due, 2):
+        flags.append(Caution("waiting", _waiting(facts)))
     if facts.ends_early and facts.demand:
         text = "An order expires before the next one comes. Order more often."
         flags.append(Caution("short_life", text))
@@ -118,6 +122,16 @@ def flags_of(facts: Facts, terms: Terms) -> list[Message]:
         )
         flags.append(Caution("poorly_served", text))
     return flags
+
+
+def _waiting(facts: Facts) -> str:
+    come = f"until the {units(facts.first_due)} on their way come, on {facts.first_due_day}"
+    text = f"The shelf is empty {come}"
+    if facts.on_shelf:
+        text = f"The {units(facts.on_shelf)} on the shelf will probably not last {come}"
+    if facts.order and facts.order_comes_first:
+        return f"{text}, but for today's order."
+    return f"{text}."
 
 
 def _is_poorly_served(facts: Facts, terms: Terms) -> bool:

@@ -176,8 +176,14 @@ def series_of(inputs: Inputs, chosen: Mask) -> Series:
             "a move is weighed against the costs that it saves, so --transfer-cost needs "
             "--shortage-cost and --outdate-cost in place of --service"
         )
-    if not series.may_move and inputs.site_groups is not None:
-        raise InputError("--transfer-within needs --transfer-cost, which is what allows moves")
+    about_moves = {
+        "--transfer-within": inputs.site_groups is not None,
+        "--transfer-fee": stock.fallback.transfer_fee > 0,
+        "--transfer-time": stock.fallback.transfer_time.length > 0,
+    }
+    for flag, is_given in about_moves.items():
+        if is_given and not series.may_move:
+            raise InputError(f"{flag} needs --transfer-cost, which is what allows moves")
     return series
 
 

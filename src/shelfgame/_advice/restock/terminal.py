@@ -11,6 +11,7 @@ from shelfgame._io.layout import Layout
 
 _MOST_REMARKS = 10  # of each kind
 _WIDEST_NAME = 44
+_FATES = {"expired": " expired", "expiring": " can no longer be sold, and expire"}
 _LEGEND = (
     "demand: expected until the delivery after this order's. runs out: the chance of that between "
     "the two deliveries. served: the share of the demand in that time. -o orders.html says why, "
@@ -73,7 +74,7 @@ class View:
         if self.transfers is None:
             return []
         if not self.transfers:
-            return ["No move between sites would pay.", ""]
+            return ["No stock is moved: no move that is allowed would pay.", ""]
         shown = self.transfers[:MOST_SHOWN]
         header = ["from", "to", "drug", "lot", "expiry", "units", "saves"]
         rows = [
@@ -123,7 +124,7 @@ class View:
             text = f"{self._label(line)}: {units(lot.expiring)} of {units(lot.quantity)}"
             if lot.lot:
                 text += f" in lot {lot.lot}"
-            text += " expired" if lot.state == "expired" else " will probably expire"
+            text += _FATES.get(lot.state, " will probably expire")
             if lot.expiry:
                 text += f" on {lot.expiry}"
             if lot.at_stake is not None:
@@ -132,7 +133,7 @@ class View:
         if more := len(self.at_risk[_MOST_REMARKS:]):
             remarks.append(f"At risk too: {counted(more, 'more lot')}.")
         if self.transfers is not None and any(lot.state == "on_shelf" for _, lot in self.at_risk):
-            remarks.append("No further move of these would pay today; a later one may.")
+            remarks.append("No more of these can be moved at a gain today.")
         return remarks
 
 

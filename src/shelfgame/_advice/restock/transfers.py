@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from shelfgame._advice.restock.lots import stated
 from shelfgame._advice.restock.moves.plan import Savings
 from shelfgame._advice.restock.today import Findings
 from shelfgame._advice.wording import amount, units
@@ -72,7 +73,7 @@ def transfers_of(found: Findings) -> list[Transfer]:
             sender=given.site,
             receiver=destination,
             quantity=int(quantity),
-            expiry=placed.expiries[lot].item(),
+            expiry=stated(given.expiry),
             lot=given.name,
             saving=float(own.net),
             why=_why(own),

@@ -113,7 +113,8 @@ def against_thumb(ours: Score, thumb: Score) -> str:
     """Say how restock compares with the rule of thumb."""
     ours, thumb = ours.from_first_delivery(), thumb.from_first_delivery()
     if ours.served is None:
-        return "Nothing was demanded after the warm-up, so there is little to compare."
+        since = "a first delivery could come" if ours.short_before_first_delivery else "the warm-up"
+        return f"Nothing was demanded after {since}, so there is little to compare."
     if ours.cost is None or thumb.cost is None:
         pairs = (ours.short, thumb.short), (ours.expired, thumb.expired), (ours.held, thumb.held)
         loses = any(a > b for a, b in pairs) and not any(a < b for a, b in pairs)
