@@ -77,7 +77,9 @@ def test_the_total_of_a_month_that_has_begun(file):
     history = read(records, None, today="2024-12-19")
     assert (history.counts.tolist(), cautions(history)) == ([STEADY[:11]], [])
     assert (history.unfinished.units, history.unfinished.known) == ([8], pytest.approx([18 / 31]))
-    assert "give --today 2024-06-01" in said(read(records, None, today="2024-06-15"))
+    midway = read(records, None, today="2024-06-15")
+    assert (midway.counts.tolist(), midway.unfinished.known) == ([STEADY[:5]], [0])
+    assert "are not seen, as they reach past today" in said(midway)
     assert read(records, None, end="2024-06-15").unfinished.known == [0]
     quarters = read(records, None, "3m", today="2024-12-01")
     assert (quarters.unfinished.units, quarters.unfinished.known) == (

@@ -123,21 +123,22 @@ def _last_start(day: Day, first: Day, spacing: Period) -> Day:
 
 
 def _before(records: Records, today: Day) -> tuple[pl.DataFrame, list[Message]]:
-    """Return the entries that are seen today: those of days, weeks or months that have begun."""
+    """Return the entries that are seen today: those of days, weeks or months that have begun.
+
+    If later records follow, the total of today's week or month holds sales that are yet to come.
+    """
     spacing, name = records.spacing, records.calendar.name
     starts = start_of(records.entries["day"].to_numpy(), spacing)
-    seen = records.entries.filter(starts < today)
-    if seen.is_empty():
+    is_seen, said = starts < today, list[Message]()
+    if is_seen.any() and not is_seen.all():
+        latest = starts[is_seen].max()
+        if covered(latest, latest, spacing)[1] >= today:
+            is_seen = starts < latest
+            text = f"The totals from {name(latest)} on are not seen, as they reach past today."
+            said.append(Note("today_within_report", text))
+    if not is_seen.any():
         raise InputError(f"--today is {name(today)}, and there are no records before it")
-    latest = start_of(seen["day"].to_numpy().max(), spacing)
-    if covered(latest, latest, spacing)[1] < today or not (starts >= today).any():
-        return seen, []
-    text = (
-        f"The totals from {name(latest)} on count as sold before {name(today)}, though later "
-        f"records follow. If they are those of the whole {spacing}, give --today "
-        f"{records.calendar.value(latest)}"
-    )
-    return seen, [Caution("today_within_report", text)]
+    return records.entries.filter(is_seen), said
 
 
 def _about_silence(records: Records, closes: Day, today: Day, period: Period) -> list[Message]:
