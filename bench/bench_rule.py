@@ -15,6 +15,7 @@ from shelfgame._shelf.policy.solver import Effort
 
 SHELVES = 100  # that restock solves exactly, and as many that it does not
 MOST_STATES = 1_500_000  # so that the optimum is soon found
+NEARLY_FREE = 1e-8  # a cost a period, below which the solver's own bounds are percents apart
 
 
 def random_shelves() -> Iterator[sg.Shelf]:
@@ -53,8 +54,8 @@ def as_shelves(shelf: sg.Shelf, stocks: list[tuple[int, ...]]) -> Shelves:
     )
 
 
-def excess(shelf: sg.Shelf, rules: Rules) -> float:
-    """Return the share by which the orders cost more than the optimum, exactly."""
+def costs(shelf: sg.Shelf, rules: Rules) -> tuple[float, float]:
+    """Return the exact long-run costs of the orders, and of the optimal policy."""
     policy = policy_of(shelf, 1.0, Effort(1e-4, most_states=MOST_STATES))
     likely = policy.to_frame().drop("order", "share").rows() or [()]
     orders = dict(zip(likely, rules.orders(as_shelves(shelf, likely)).units.tolist(), strict=True))
@@ -64,11 +65,11 @@ def excess(shelf: sg.Shelf, rules: Rules) -> float:
             orders[stock] = rules.orders(as_shelves(shelf, [stock])).units[0]
         return int(orders[stock])
 
-    return sg.evaluate_policy(shelf, order).cost / policy.cost - 1
+    return sg.evaluate_policy(shelf, order).cost, policy.cost
 
 
 def rule(report: Report) -> None:
-    found: dict[bool, list[tuple[float, str]]] = {True: [], False: []}
+    found: dict[bool, list[tuple[float, float, str]]] = {True: [], False: []}
     for shelf in random_shelves():
         problem = problem_of(shelf, 1.0)
         room = problem.likely_level() + 2 * shelf.pack_size - 1
@@ -82,12 +83,18 @@ def rule(report: Report) -> None:
         is_exact = method == "policy" or shelf.shelf_life == 1
         if len(found[is_exact]) < SHELVES:
             try:
-                found[is_exact].append((100 * excess(shelf, rules), repr(shelf.to_dict())))
+                found[is_exact].append((*costs(shelf, rules), repr(shelf.to_dict())))
             except sg.LimitError:
                 continue
         if len(found[True]) == len(found[False]) == SHELVES:
             break
     for is_exact, title in (True, "solved exactly"), (False, "too large for that"):
-        percents = [percent for percent, _ in found[is_exact]]
-        report.figure(f"{SHELVES} shelves {title}: mean excess, %", np.mean(percents), most=0.5)
-        report.figure("  the worst, %", *max(found[is_exact]), most=2)
+        shelves = found[is_exact]
+        excesses = [(100 * (ours / least - 1), shelf) for ours, least, shelf in shelves]
+        mean = np.mean([percent for percent, _ in excesses])
+        report.figure(f"{SHELVES} shelves {title}: mean excess, %", mean, most=0.5)
+        report.figure("  the worst, %", *max(excesses), most=2)
+        costly = [100 * (ours / least - 1) for ours, least, _ in shelves if ours > NEARLY_FREE]
+        if len(costly) < SHELVES:
+            report.figure(f"  of the {len(costly)} that cost anything: mean", np.mean(costly))
+            report.figure("    the worst", max(costly))
