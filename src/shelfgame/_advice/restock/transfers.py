@@ -101,7 +101,11 @@ def _why(savings: Savings) -> str:
     gains = [f"{amount(parts[part])} in {part}" for part in ranked if parts[part] > noticeable]
     costs = [f"{amount(-parts[part])} in {part}" for part in ranked if parts[part] < -noticeable]
     costs.insert(0, f"{amount(float(savings.carriage + savings.fee))} to move")
-    text = f"Saves {' and '.join(gains)}; costs {' and '.join(costs)}."
+    text = f"Saves {_in_words(gains)}; costs {_in_words(costs)}."
     if savings.units_not_ordered >= 1:
         text += f" {units(float(savings.units_not_ordered))} fewer are bought today."
     return text
+
+
+def _in_words(parts: list[str]) -> str:
+    return " and ".join(parts if len(parts) < 3 else [", ".join(parts[:-1]), parts[-1]])
