@@ -53,9 +53,14 @@ class Report:
     missed = 0
 
     def figure(
-        self, name: str, value: float, detail: str = "", least: float = 0, most: float = math.inf
+        self,
+        name: str,
+        value: float,
+        detail: str = "",
+        least: float = -math.inf,
+        most: float = math.inf,
     ) -> None:
-        target = f">= {least:,g}" if least else f"<= {most:,g}" if most < math.inf else ""
+        target = f">= {least:,g}" if least > 0 else f"<= {most:,g}" if most < math.inf else ""
         met = least <= value <= most
         self.missed += not met
         verdict = ("ok" if met else "MISSED") if target else ""
