@@ -184,3 +184,10 @@ def test_the_users_variance_counts(variance, order):
 def test_a_service_level_at_large_means(mean):
     found = advise({("x", "A"): (mean, mean)}, shelf_life=9, service=0.95).to_frame()
     assert stats.poisson(mean).sf(found["order"][0]) == pytest.approx(0.05, abs=0.002)
+
+
+def test_a_unit_that_is_nearly_sure_to_sell_is_ordered_however_long_the_wait(level_rule):
+    """One unit at a time costs 0.14 in holding and saves 0.22, so never ordering is wrong."""
+    assert order_for(shelf(2.1, 18, 4, (0.22, 1, 1))) == 1
+    short_lived = shelf(2.1, 3, 4, (0.22, 1, 1))
+    assert order_for(short_lived) == literal_level_order(short_lived, [0] * 6) == 1

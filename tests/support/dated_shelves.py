@@ -165,7 +165,7 @@ def literal_level_order(shelf, stock):
             spell = later / (e - later) + g / 3 if e else 0
             r = e / (1 + (life - 1 + lead * q / 2) * e + q**3 * spell)
             cost = shelf.outdate_cost * r + shelf.holding_cost * (1 - s - r)
-            cost *= (1 + lead * q**3 * g) ** 0.3
+            cost *= min((1 + lead * q**3 * g) ** 0.3, 1 / s)
         if shelf.shortage_cost * s <= cost:
             return order
         order, before = order + pack, now
