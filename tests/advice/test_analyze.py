@@ -107,7 +107,14 @@ def test_firmness_is_seeded(fit):
 def test_a_steady_fit_grows_firm_with_more_history():
     short, long = firmness_after(8, fit="steady"), firmness_after(3000, fit="steady")
     assert max(short["same_order"]) < 0.5 < min(long["same_order"])
+    assert 2 * max(short["same_order"]) < min(long["same_order"])
     assert long["high"][0] - long["low"][0] <= 1 < short["high"][0] - short["low"][0]
+
+
+def test_a_forecast_is_twice_as_firm_after_300_weeks():
+    short, long = firmness_after(8), firmness_after(300)
+    assert 2 * max(short["same_order"]) < min(long["same_order"])
+    assert long["high"][0] - long["low"][0] <= 3 < short["high"][0] - short["low"][0]
 
 
 def test_a_forecast_grows_firmer_but_never_rules_out_a_drift():

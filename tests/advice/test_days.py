@@ -140,8 +140,8 @@ def test_whole_periods_keep_their_meaning_from_the_end_of_a_month():
     records = monthly([[5] * 12])
     terms = {"period": "month", "lead_time": 1, "shelf_life": 1, "service": 0.9}
     found = first(sg.restock(records, today="2016-01-31", **terms))
-    assert found["delivery"] == "2016-02-29"
-    assert "short_life" not in [flag["kind"] for flag in found["flags"]]
+    flags = [flag["kind"] for flag in found["flags"]]
+    assert (found["delivery"], flags) == ("2016-02-29", ["wasteful"])
 
 
 def test_the_order_list_is_grouped_by_supplier(file, tmp_path):

@@ -121,7 +121,7 @@ def test_sites_are_never_pooled_silently(file, header, names, day):
     try:
         every = read(records, None, **window)
     except sg.InputError as error:
-        assert f"--pharmacy-column {header}" in str(error)  # noqa: PT017
+        assert f"--pharmacy-column {header}\n" in f"{error}\n"  # noqa: PT017
         every = read(records, None, pharmacy_column=header, **window)
     assert rates(every).tolist() == [10, 20, 30]
 
