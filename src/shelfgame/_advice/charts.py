@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shelfgame._records.arrays import Floats, Integers, Shares
+from shelfgame._core.arrays import Floats, Integers, Shares
 
 _HEIGHT = 100
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from shelfgame._core.arrays import Integers
 from shelfgame._core.errors import counted
 from shelfgame._forecast.flags import Basis, Flag
 from shelfgame._forecast.sales import Sales
-from shelfgame._records.arrays import Integers
 from shelfgame._records.history import History
 from shelfgame._records.messages import Caution
 

@@ -62,3 +62,5 @@ SILENT_PERIODS, SILENT_DAYS = 3, 42
 FADED, GONE_DAYS = 0.2, 730
 # Before any evidence, there is a tenth of a stop in ten years.
 PRIOR_STOPS, PRIOR_DAYS = 0.1, 3650
+
+TINY = 1e-9  # added to a divisor that may be 0; it shapes no forecast

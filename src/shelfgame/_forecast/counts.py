@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import betainc
 
-from shelfgame._forecast.arrays import TINY, Floats
+from shelfgame._core.arrays import Floats
+from shelfgame._forecast.constants import TINY
 
 BAND = 0.05, 0.95  # the quantiles that reports show around a forecast
 

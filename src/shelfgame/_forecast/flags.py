@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import stdtr
 
-from shelfgame._forecast.arrays import TINY, Floats, Mask, Shares
+from shelfgame._core.arrays import Floats, Mask, Shares
+from shelfgame._forecast.constants import TINY
 from shelfgame._forecast.model import Forecast
 
 _NEW = 12  # periods after a launch

@@ -4,7 +4,7 @@ from copy import copy
 
 import numpy as np
 
-from shelfgame._forecast.arrays import Floats, Integers
+from shelfgame._core.arrays import Floats, Integers
 from shelfgame._forecast.constants import CONSTANTS, Constants
 from shelfgame._forecast.counts import mean_from
 from shelfgame._forecast.model import Forecast

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from shelfgame._forecast.arrays import TINY, Floats, Integers
+from shelfgame._core.arrays import Floats, Integers
+from shelfgame._forecast.constants import TINY
 from shelfgame._forecast.sales import Sales
 from shelfgame._forecast.silences import Silences
 from shelfgame._forecast.summary import Summary

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shelfgame._core.arrays import Floats
 from shelfgame._forecast import steady
-from shelfgame._forecast.arrays import TINY, Floats
+from shelfgame._forecast.constants import TINY
 from shelfgame._forecast.counts import BAND, quantile
 from shelfgame._forecast.fits import Fit
 from shelfgame._forecast.flags import Basis, Flag, explain

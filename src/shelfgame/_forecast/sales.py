@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shelfgame._forecast.arrays import Floats, Integers, Mask, Shares
+from shelfgame._core.arrays import Floats, Integers, Mask, Shares
 
 _DAYS_IN_WEEK, _DAYS_IN_YEAR = 7, 365.25
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaln
 
+from shelfgame._core.arrays import Floats, Mask
 from shelfgame._forecast import constants
-from shelfgame._forecast.arrays import Floats, Mask
 from shelfgame._forecast.summary import Summary
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from shelfgame._core import limits
+from shelfgame._core.arrays import Floats, Integers, Shares
 from shelfgame._core.demand import Demand, NegativeBinomial, Poisson, Table
 from shelfgame._core.errors import LimitError
-from shelfgame._forecast.arrays import Floats, Integers, Shares
 from shelfgame._forecast.fits import Fit
 from shelfgame._forecast.flags import Flag, trend
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shelfgame._forecast.arrays import Floats
+from shelfgame._core.arrays import Floats
 from shelfgame._kernel.forecast import Filter
 
 

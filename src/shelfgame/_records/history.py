@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from shelfgame._records.arrays import Days, Floats, Integers, Mask, Shares
+from shelfgame._core.arrays import Days, Floats, Integers, Mask, Shares
 from shelfgame._records.calendar.dates import Calendar
 from shelfgame._records.calendar.durations import DAY, MONTHLY, Period, first_of_month
 from shelfgame._records.calendar.periods import edges_from

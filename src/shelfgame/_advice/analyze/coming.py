@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from shelfgame._advice.forecasting import caution_for, reason_for, sales_of, steady_caution_for
+from shelfgame._core.arrays import Floats
 from shelfgame._forecast.fits import Fit
 from shelfgame._forecast.flags import Flag
 from shelfgame._forecast.follow import track_of
 from shelfgame._forecast.pair import next_two_periods
 from shelfgame._forecast.sales import Sales
-from shelfgame._records.arrays import Floats
 from shelfgame._records.history import History
 from shelfgame._records.messages import Caution
 

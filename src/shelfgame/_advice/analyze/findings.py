@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from shelfgame._advice.analyze.coming import Coming
 from shelfgame._advice.analyze.firmness import Firmness
 from shelfgame._advice.analyze.plans import Plan
+from shelfgame._core.arrays import Floats, Shares
 from shelfgame._core.limits import Overflow, Shortage
 from shelfgame._forecast.fits import Fit
-from shelfgame._records.arrays import Floats, Shares
 from shelfgame._records.history import History
 from shelfgame._records.messages import Caution
 from shelfgame._records.read import Inputs

@@ -12,15 +12,15 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from shelfgame._advice.analyze.plans import Plan
+from shelfgame._core.arrays import Floats, Shares
 from shelfgame._core.demand import Demand, NegativeBinomial, Table
 from shelfgame._core.errors import LimitError
 from shelfgame._forecast import steady
-from shelfgame._forecast.arrays import TINY
+from shelfgame._forecast.constants import TINY
 from shelfgame._forecast.fits import Fit
 from shelfgame._game.model import Game
 from shelfgame._game.solver.api import solve
 from shelfgame._game.solver.batch import solve_many
-from shelfgame._records.arrays import Floats, Shares
 
 # About a second's work for 200 draws: masses in a game's tables, or pairs of them.
 _MOST_MASSES, _MOST_PAIRS = 50_000, 1e7

@@ -10,12 +10,12 @@ from shelfgame._advice.analyze.coming import coming_demand
 from shelfgame._advice.analyze.findings import Choices, Drug, Findings
 from shelfgame._advice.analyze.firmness import Bootstrap, Firmness
 from shelfgame._advice.analyze.plans import Plan, plan
+from shelfgame._core.arrays import Floats, Shares
 from shelfgame._core.demand import Demand
 from shelfgame._core.errors import InputError, LimitError, counted, listed, located
 from shelfgame._forecast import steady
 from shelfgame._game.model import Game, Pharmacy
 from shelfgame._io.tables.sheet import MOST_PROBLEMS
-from shelfgame._records.arrays import Floats, Shares
 from shelfgame._records.messages import Caution
 from shelfgame._records.read import Inputs
 from shelfgame._records.stock.terms import Terms

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from shelfgame._records.arrays import Day, Days, Floats
+from shelfgame._core.arrays import Day, Days, Floats
 from shelfgame._records.calendar.durations import DAY, Duration, Period
 from shelfgame._records.calendar.periods import edges_from
 from shelfgame._records.history import History

@@ -5,8 +5,8 @@ import polars as pl
 
 from shelfgame._advice import wording as words
 from shelfgame._advice.restock.series import Series
+from shelfgame._core.arrays import Integers
 from shelfgame._core.errors import counted, listed
-from shelfgame._records.arrays import Integers
 from shelfgame._records.history import History
 
 LIMITS = (

@@ -12,11 +12,11 @@ from shelfgame._advice.restock.clock import Clock
 from shelfgame._advice.restock.own_forecast import Listed
 from shelfgame._advice.restock.series import Series
 from shelfgame._advice.restock.shelves import ComingDemand, Rows
+from shelfgame._core.arrays import Floats, Integers, Mask
 from shelfgame._forecast.counts import BAND, quantile
 from shelfgame._forecast.flags import explain
 from shelfgame._forecast.follow import Follower, forecast, track_of
 from shelfgame._forecast.model import Forecast
-from shelfgame._records.arrays import Floats, Integers, Mask
 from shelfgame._records.calendar.durations import DAY
 from shelfgame._records.calendar.periods import find_edges
 from shelfgame._records.history import History

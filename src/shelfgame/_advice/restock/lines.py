@@ -15,7 +15,7 @@ from shelfgame._advice.restock.lots import State, stated
 from shelfgame._advice.restock.reasons import Facts
 from shelfgame._advice.restock.rules.choice import METHODS
 from shelfgame._advice.restock.today import Findings
-from shelfgame._records.arrays import Floats, Mask
+from shelfgame._core.arrays import Floats, Mask
 from shelfgame._records.messages import Message
 
 _AT_RISK = 0.25  # of a lot, expected to expire; or for a large one, a twentieth

@@ -8,7 +8,7 @@ import numpy as np
 from shelfgame._advice.restock.clock import Clock
 from shelfgame._advice.restock.series import Schedule, Series
 from shelfgame._advice.restock.shelves import LOT, Rows
-from shelfgame._records.arrays import Integers, Mask
+from shelfgame._core.arrays import Integers, Mask
 from shelfgame._records.calendar.durations import DAY
 from shelfgame._records.stock.lot_rows import Lot
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shelfgame._advice.restock.series import Series
-from shelfgame._records.arrays import Floats, Integers, Mask
+from shelfgame._core.arrays import Floats, Integers, Mask
 from shelfgame._records.stock.forecast import Moments
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from shelfgame._advice.restock.clock import Clock
 from shelfgame._advice.restock.moves.network import Network
 from shelfgame._advice.restock.shelves import TERMS, Rows
+from shelfgame._core.arrays import Day, Days, Floats, Integers, Mask
 from shelfgame._core.errors import InputError
 from shelfgame._io.tables.sheet import MOST_PROBLEMS
-from shelfgame._records.arrays import Day, Days, Floats, Integers, Mask
 from shelfgame._records.calendar.durations import Duration, Period
 from shelfgame._records.history import History
 from shelfgame._records.read import Inputs

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from shelfgame._core.arrays import Floats, Integers, Mask
 from shelfgame._core.threads import in_order, usable_cpus
 from shelfgame._kernel import restock as kernel
-from shelfgame._records.arrays import Floats, Integers, Mask
 
 Rows = NDArray[np.void]  # with one of the types below
 

@@ -14,7 +14,7 @@ from shelfgame._advice.restock.moves.plan import Savings, plan_moves
 from shelfgame._advice.restock.rules.choice import Orders, Rules
 from shelfgame._advice.restock.series import Schedule, Series, series_of
 from shelfgame._advice.restock.shelves import Rows, Shelves
-from shelfgame._records.arrays import Floats, Integers, Mask
+from shelfgame._core.arrays import Floats, Integers, Mask
 from shelfgame._records.history import History
 from shelfgame._records.read import Inputs
 

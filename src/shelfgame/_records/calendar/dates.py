@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from shelfgame._core.arrays import Day, Days, Integers
 from shelfgame._core.errors import InputError, shown
 from shelfgame._io.tables.date_words import month_number
 from shelfgame._io.tables.dates import looks_like_a_date, read_dates
 from shelfgame._io.tables.questions import Question
 from shelfgame._io.tables.sheet import Sheet
-from shelfgame._records.arrays import Day, Days, Integers
 from shelfgame._records.calendar.durations import (
     DAILY,
     DAY,

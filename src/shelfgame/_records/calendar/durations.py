@@ -7,9 +7,9 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
+from shelfgame._core.arrays import Day, Days
 from shelfgame._core.errors import InputError, counted, shown
 from shelfgame._core.limits import Range
-from shelfgame._records.arrays import Day, Days
 from shelfgame._records.vocabulary import words
 from shelfgame._records.vocabulary.words import Words
 

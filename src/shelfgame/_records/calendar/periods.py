@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from shelfgame._core.arrays import Day, Days, Integers
 from shelfgame._io.tables.questions import Question
-from shelfgame._records.arrays import Day, Days, Integers
 from shelfgame._records.calendar.durations import DAY, MONTH, Period, When, first_of_month
 from shelfgame._records.messages import Message, Note
 

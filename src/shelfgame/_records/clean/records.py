@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from shelfgame._core.arrays import Days
 from shelfgame._core.errors import InputError
 from shelfgame._io.tables.sheet import Sheet
-from shelfgame._records.arrays import Days
 from shelfgame._records.calendar.dates import Calendar
 from shelfgame._records.calendar.durations import DAILY, Period
 from shelfgame._records.calendar.periods import find_spacing, without_strays

@@ -9,7 +9,7 @@ from typing import Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from shelfgame._records.arrays import Floats, Integers, Mask, Shares
+from shelfgame._core.arrays import Floats, Integers, Mask, Shares
 from shelfgame._records.count.returns import LateReturns
 
 _Cell = TypeVar("_Cell", bound=np.generic)

@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from shelfgame._core.arrays import Integers, Mask
 from shelfgame._core.errors import InputError, LimitError, counted
-from shelfgame._records.arrays import Integers, Mask
 from shelfgame._records.calendar.durations import DAY, Period
 from shelfgame._records.cells import units_are_packs
 from shelfgame._records.clean.records import Records

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from shelfgame._records.arrays import Days, Floats, Integers, Mask
+from shelfgame._core.arrays import Days, Floats, Integers, Mask
 from shelfgame._records.calendar.durations import DAILY, DAY, Period
 from shelfgame._records.calendar.periods import edges_from
 from shelfgame._records.count.window import Window

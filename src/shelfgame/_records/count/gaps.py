@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from shelfgame._core.arrays import Floats, Integers, Mask, Shares
 from shelfgame._core.errors import counted, listed
-from shelfgame._records.arrays import Floats, Integers, Mask, Shares
 from shelfgame._records.calendar.durations import DAILY, DAY, Period
 from shelfgame._records.clean.reshape import BLANK
 from shelfgame._records.count.bookings import Gaps

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
+from shelfgame._core.arrays import Floats, Integers
 from shelfgame._core.errors import counted
-from shelfgame._records.arrays import Floats, Integers
 from shelfgame._records.messages import Message, Note
 
 _GRACE = 31  # days, beyond one period, in which a return may cancel a part of any sale

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from shelfgame._core.arrays import Day, Days
 from shelfgame._core.errors import InputError, counted
 from shelfgame._io.tables.questions import Question
-from shelfgame._records.arrays import Day, Days
 from shelfgame._records.calendar.durations import DAILY, DAY, MONTHLY, Period, first_of_month
 from shelfgame._records.calendar.periods import check_period, covered, find_edges, start_of
 from shelfgame._records.clean.records import Records

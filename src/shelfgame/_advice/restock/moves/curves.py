@@ -11,7 +11,7 @@ import numpy as np
 
 from shelfgame._advice.restock.moves.network import Network
 from shelfgame._advice.restock.shelves import LOT, Rows, Shelves
-from shelfgame._records.arrays import Floats, Integers, Mask
+from shelfgame._core.arrays import Floats, Integers, Mask
 
 _FOR_EVER = 1e6  # periods
 

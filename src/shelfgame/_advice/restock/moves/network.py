@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shelfgame._advice.restock.shelves import Rows, Shelves
-from shelfgame._records.arrays import Floats, Integers
+from shelfgame._core.arrays import Floats, Integers
 
 
 class Network(NamedTuple):

@@ -16,8 +16,8 @@ from shelfgame._advice.restock.moves.network import (
 from shelfgame._advice.restock.moves.quotes import LEAST_GAIN, Quoter
 from shelfgame._advice.restock.moves.transport import best_moves
 from shelfgame._advice.restock.shelves import COSTS, Rows, Shelves
+from shelfgame._core.arrays import Floats, Integers
 from shelfgame._core.threads import in_order, usable_cpus
-from shelfgame._records.arrays import Floats, Integers
 
 _BLOCK = 2000  # shelves that are worked on together
 # A round stops short by up to a third. Another follows while the last one added so much.

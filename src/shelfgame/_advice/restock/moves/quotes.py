@@ -12,7 +12,7 @@ import numpy as np
 from shelfgame._advice.restock.moves.curves import Curves
 from shelfgame._advice.restock.moves.network import Network
 from shelfgame._advice.restock.shelves import Rows, Shelves, total_cost
-from shelfgame._records.arrays import Floats, Integers, Mask
+from shelfgame._core.arrays import Floats, Integers, Mask
 
 _GROWTH = 1.5
 _FIRST_STEP = 0.25  # standard deviations of a period's demand, but at least a pack

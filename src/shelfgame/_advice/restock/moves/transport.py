@@ -14,7 +14,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from shelfgame._advice.restock.moves.curves import Curves
 from shelfgame._advice.restock.moves.network import Moves
 from shelfgame._advice.restock.moves.quotes import Steps
-from shelfgame._records.arrays import Floats, Integers
+from shelfgame._core.arrays import Floats, Integers
 
 _STEPS_TOGETHER = 1000  # small markets share a program, to save the solver's start
 

@@ -16,8 +16,8 @@ from shelfgame._advice.restock.rules.choice import Rules
 from shelfgame._advice.restock.series import Schedule, Series, series_of
 from shelfgame._advice.restock.shelves import Shelves
 from shelfgame._advice.restock.today import Progress
+from shelfgame._core.arrays import Days, Floats, Integers, Mask
 from shelfgame._core.errors import InputError, counted
-from shelfgame._records.arrays import Days, Floats, Integers, Mask
 from shelfgame._records.calendar.durations import DAY
 from shelfgame._records.read import Inputs
 

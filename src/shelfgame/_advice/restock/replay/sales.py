@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shelfgame._records.arrays import Days, Floats, Integers, Mask, Shares
+from shelfgame._core.arrays import Days, Floats, Integers, Mask, Shares
 from shelfgame._records.calendar.durations import DAY
 from shelfgame._records.history import History
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from shelfgame._advice.restock.replay.run import Replayed, Run
 from shelfgame._advice.wording import amount, percent, units
+from shelfgame._core.arrays import Floats
 from shelfgame._core.errors import counted
-from shelfgame._records.arrays import Floats
 
 _DRAW = 0.005  # costs within this share of each other are about the same
 

@@ -7,7 +7,7 @@ import numpy as np
 from shelfgame._advice.restock.clock import Clock
 from shelfgame._advice.restock.replay.sales import Customers
 from shelfgame._advice.restock.shelves import LOT, Rows
-from shelfgame._records.arrays import Days, Floats, Integers
+from shelfgame._core.arrays import Days, Floats, Integers
 
 
 class Outcome(NamedTuple):

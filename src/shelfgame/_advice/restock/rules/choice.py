@@ -6,7 +6,7 @@ import numpy as np
 
 from shelfgame._advice.restock.rules.exact import Policies
 from shelfgame._advice.restock.shelves import Shelves
-from shelfgame._records.arrays import Floats, Integers
+from shelfgame._core.arrays import Floats, Integers
 
 Method = Literal["level", "service", "policy"]
 METHODS: tuple[Method, ...] = "level", "service", "policy"

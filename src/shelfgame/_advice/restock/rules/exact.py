@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shelfgame._advice.restock.shelves import Shelves
+from shelfgame._core.arrays import Floats, Mask
 from shelfgame._core.demand import NegativeBinomial, Poisson
 from shelfgame._core.errors import LimitError
-from shelfgame._records.arrays import Floats, Mask
 from shelfgame._shelf.model import Shelf
 from shelfgame._shelf.policy.problem import kernel, problem_of
 from shelfgame._shelf.policy.results import Policy, policy_of

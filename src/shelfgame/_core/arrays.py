@@ -1,4 +1,4 @@
-"""The types of the forecast's arrays."""
+"""The types of arrays, for histories, forecasts and advice."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,5 +7,5 @@ Floats = NDArray[np.float64]
 Shares = NDArray[np.float32]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-
-TINY = 1e-9  # added to a divisor that may be 0
+Days = NDArray[np.datetime64]
+Day = np.datetime64
