@@ -34,13 +34,12 @@ cdef struct Forecast:
 cdef double total_until(Forecast* forecast, const double* totals, double time) noexcept nogil:
     """Interpolate the forecast's totals. Its last rate goes on for ever."""
     cdef const double* times = forecast.times
-    cdef int64_t low = 0, high = forecast.knots - 1, middle
-    while high - low > 1:
-        middle = (low + high) // 2
-        if times[middle] <= time:
-            low = middle
-        else:
-            high = middle
+    cdef int64_t low = <int64_t>min(time, forecast.knots - 2)  # right, or nearly, as a rule
+    while low > 0 and times[low] > time:
+        low -= 1
+    while low < forecast.knots - 2 and times[low + 1] <= time:
+        low += 1
+    cdef int64_t high = low + 1
     cdef double share = (time - times[low]) / (times[high] - times[low])
     return totals[low] + share * (totals[high] - totals[low])
 
@@ -49,7 +48,7 @@ cdef double gain(
     Forecast* forecast, const double* totals, double start, double stop
 ) noexcept nogil:
     """Return what the forecast's totals gain between two times."""
-    return fmax(total_until(forecast, totals, stop) - total_until(forecast, totals, start), 0)
+    return max(total_until(forecast, totals, stop) - total_until(forecast, totals, start), 0)
 
 
 cdef double power_of_two_above(double value) noexcept nogil:
@@ -63,7 +62,7 @@ cdef Table* demand_between(
     Forecast* forecast, double start, double stop, double most_stock
 ) noexcept nogil:
     """Return the table of the demand between two times. It lasts until the next call."""
-    cdef double reach = power_of_two_above(fmax(most_stock + 1, 32))
+    cdef double reach = power_of_two_above(max(most_stock + 1, 32))
     cdef Table* table
     cdef int64_t k
     for k in range(min(forecast.tables_made, TABLES)):
@@ -93,14 +92,14 @@ cdef void fill_masses(Table* table, double variance, Resolution* resolution) noe
     if dispersion < 1 - 1e-6:  # binomial, with a whole number of trials
         dispersion = 1 - mean / ceil(mean / (1 - dispersion))
     else:
-        dispersion = fmax(dispersion, 1)
+        dispersion = max(dispersion, 1)
     if dispersion < 1e-9:  # the demand is certain
         table.origin, table.step, table.per_step, table.nothing = mean, 1, 1, 0
         table.cells, table.mass[0], table.whole = 1, 1, True
         return
     cdef double deviation = sqrt(mean * dispersion)
-    cdef double lowest = fmax(floor(mean - 8 * deviation), 0)
-    cdef double highest = mean + 8 * deviation + 32 * fmax(dispersion, 1)
+    cdef double lowest = max(floor(mean - 8 * deviation), 0)
+    cdef double highest = mean + 8 * deviation + 32 * max(dispersion, 1)
     table.whole = lowest > 0 or highest <= table.reach
     if not table.whole:
         highest = table.reach
@@ -111,21 +110,21 @@ cdef void fill_masses(Table* table, double variance, Resolution* resolution) noe
     # D = shift + step * X has D's mean, variance and skewness, for this X of the same family.
     cdef double shift = mean * (step - 1) / (step + 2 * dispersion - 1)
     mean, dispersion = (mean - shift) / step, 0.5 + (dispersion - 0.5) / step
-    cdef double first = fmax(floor((lowest - shift) / step), 0)
+    cdef double first = max(floor((lowest - shift) / step), 0)
     table.origin = shift + first * step
 
     cdef double slope = 1 - 1 / dispersion, intercept = mean / dispersion, total = 0
     cdef double mass = chance_of_nothing(mean, dispersion) if step > 1 else table.nothing
     if lowest > 0:
         mass = 1
-    cdef int k, most = <int>fmin(ceil((highest - table.origin) / step) + 1, TABLE_CELLS)
+    cdef int k, most = <int>min(ceil((highest - table.origin) / step) + 1, TABLE_CELLS)
     table.cells = 0
     for k in range(max(most, 1)):
         table.mass[k] = mass
         table.cells += 1
         total += mass
         mass *= (slope * (first + k) + intercept) / (first + k + 1)
-        if first + k > mean and mass * fmax(dispersion, 1) < resolution.negligible * total:
+        if first + k > mean and mass * max(dispersion, 1) < resolution.negligible * total:
             table.whole = True
             break
     if lowest > 0:  # the first mass was only a scale
@@ -141,8 +140,8 @@ cdef void fill_tails(Table* table) noexcept nogil:
         for k in range(table.cells):
             left += below * table.step
             below += table.mass[k]
-        above = fmax(1 - below, 0)
-        unserved = fmax(table.mean - (table.origin + last * table.step) + left, 0)
+        above = max(1 - below, 0)
+        unserved = max(table.mean - (table.origin + last * table.step) + left, 0)
     for k in range(last, -1, -1):
         table.above[k], table.unserved[k] = above, unserved
         above += table.mass[k]

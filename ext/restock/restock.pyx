@@ -5,7 +5,7 @@ sold from its `arrival` until its `end`, and the lots that end first are sold fi
 """
 
 cimport cython
-from libc.math cimport INFINITY, ceil, exp, floor, fmax, fmin, isnan, log1p, pow, round, sqrt
+from libc.math cimport INFINITY, ceil, exp, floor, isnan, log1p, pow, round, sqrt
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memmove, memset

@@ -14,6 +14,7 @@ cdef double NEGLIGIBLE_CHANCE = 1e-9  # of being needed, for which no pack is or
 cdef struct Expiring:
     # What is left of an order of `units` when it ends, and if it could wait a period longer.
     double units
+    double at_least  # the order to follow, so that one walk serves most of a search
     Stock at_end, a_period_later
 
 
@@ -34,8 +35,8 @@ cdef void walk_to_delivery(Shelf* shelf) noexcept nogil:
     for k in range(shelf.count - 1, -1, -1):
         if walk.lots[k].units > 0:
             if latest < walk.lots[k].arrival and walk.lots[k].end < terms.next_delivery:
-                question.until = fmin(question.until, walk.lots[k].arrival)
-            latest = fmin(latest, walk.lots[k].arrival)
+                question.until = min(question.until, walk.lots[k].arrival)
+            latest = min(latest, walk.lots[k].arrival)
     follow(shelf, 0, &question, &answer)
     expire(shelf, walk, &answer)
     copy_walk(shelf, &shelf.before_delivery, walk)
@@ -56,7 +57,7 @@ cdef void find_expiring(Shelf* shelf, Expiring* expiring, double order) noexcept
     cdef Terms* terms = &shelf.terms
     if order <= expiring.units:
         return
-    expiring.units = power_of_two_above(order)
+    expiring.units = power_of_two_above(max(order, expiring.at_least))
     cdef Walk* walk = begin(shelf, expiring.units)
     cdef Question question = Question(goal=LAST_STOCK, start=0, stop=0, until=terms.end)
     cdef Answer answer = Answer(0, 0, 0, 0)
@@ -90,8 +91,8 @@ cdef Margin margin_of(Shelf* shelf, Expiring* left, double order, double units) 
         return Margin(needed=needed, cost=terms.outdate_cost * expiring)
 
     cdef double later = share_left(&left.a_period_later, left.units - order, units)  # e'
-    cdef double spare = fmax(1 - needed, TINY)
-    cdef double sold_on = fmax(1 - expiring / spare, 0)  # q
+    cdef double spare = max(1 - needed, TINY)
+    cdef double sold_on = max(1 - expiring / spare, 0)  # q
     cdef double variance = gain(&shelf.forecast, shelf.forecast.variance, terms.delivery, stop)
     cdef double spread = PACK_SPREAD * variance + TINY
     cdef double regular = spread / (spread + (units * units - 1))  # g
@@ -99,11 +100,11 @@ cdef Margin margin_of(Shelf* shelf, Expiring* left, double order, double units) 
     cdef double life = (terms.end - terms.delivery) / cycle, lead = terms.delivery / cycle
 
     cdef double carried = pow(sold_on, CARRY_POWER)
-    cdef double spell = later / fmax(expiring - later, TINY) + RECURRENCE * regular
+    cdef double spell = later / max(expiring - later, TINY) + RECURRENCE * regular
     cdef double renewal = life - 1 + LEAD_IN_CYCLE * lead * sold_on
     cdef double wasted = expiring / (1 + renewal * expiring + carried * spell)  # r
-    cdef double cost = terms.outdate_cost * wasted + terms.holding_cost * fmax(spare - wasted, 0)
-    cdef double blind = fmin(pow(1 + lead * carried * regular, LEAD_POWER), 1 / needed)
+    cdef double cost = terms.outdate_cost * wasted + terms.holding_cost * max(spare - wasted, 0)
+    cdef double blind = min(pow(1 + lead * carried * regular, LEAD_POWER), 1 / needed)
     return Margin(needed=needed, cost=cost * blind)
 
 
@@ -119,7 +120,7 @@ cdef bint is_wanted(Shelf* shelf, Expiring* left, double order) noexcept nogil:
     if order > terms.max_order:
         return False
     if isnan(terms.shortage_cost):
-        stop = fmin(terms.next_delivery, terms.end)
+        stop = min(terms.next_delivery, terms.end)
         return after_delivery(shelf, CHANCE_SHORT, order - units, stop) > 1 - terms.service
     cdef Margin margin = margin_of(shelf, left, order, units)
     return terms.shortage_cost * margin.needed > margin.cost * (1 + 1e-9)
@@ -129,19 +130,19 @@ cdef double best_order(Shelf* shelf) noexcept nogil:
     """Return the largest order that is wanted: try the least, stride from a guess, and bisect."""
     cdef Terms* terms = &shelf.terms
     cdef Expiring left
-    left.units = 0
     walk_to_delivery(shelf)
+    cdef double guess = after_delivery(shelf, UNITS_SHORT, terms.min_order, terms.next_delivery)
+    cdef double packs = ceil(max(guess / terms.pack_size, 1)), stride = ceil(sqrt(packs))
+    left.units, left.at_least = 0, terms.min_order + (packs + 3 * stride) * terms.pack_size
     if not is_wanted(shelf, &left, terms.min_order):
         return 0
     cdef double low = 0, high = INFINITY  # packs beyond the least order: wanted, and not wanted
-    cdef double guess = after_delivery(shelf, UNITS_SHORT, terms.min_order, terms.next_delivery)
-    cdef double packs = ceil(fmax(guess / terms.pack_size, 1)), stride = ceil(sqrt(packs))
     while high - low > 1:
         if is_wanted(shelf, &left, terms.min_order + packs * terms.pack_size):
             low = packs
         else:
             high = packs
-        packs = fmin(low + stride, floor((low + high) / 2))
+        packs = min(low + stride, floor((low + high) / 2))
         stride *= 2
         if low > 2.0 ** 52:  # whole numbers can no longer be told apart
             break

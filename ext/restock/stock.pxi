@@ -122,13 +122,13 @@ cdef void sell(Stock* stock, Table* demand, Resolution* resolution) noexcept nog
     if highest <= 0:
         set_certain(stock, 0, whole)
         return
-    cdef int used = <int>fmin(demand.cells, highest / demand.step + 1)
+    cdef int used = <int>min(demand.cells, highest / demand.step + 1)
     cdef double spread = (used - 1) * demand.step
     cdef double width = most_of(stock) - stock.origin + spread
     cdef bint may_empty = used < demand.cells or not demand.whole or width >= highest
     if may_empty:
         width = highest
-    cdef double step = fmax(stock.step, power_of_two_above(width / (resolution.stock_cells - 4)))
+    cdef double step = max(stock.step, power_of_two_above(width / (resolution.stock_cells - 4)))
     if step > stock.step:
         coarsen(stock, step)
 
@@ -148,13 +148,13 @@ cdef void sell(Stock* stock, Table* demand, Resolution* resolution) noexcept nog
             share(sold, offset + k * ratio, demand.mass[k])
 
     cdef double result[STOCK_CELLS + BLOCK]
-    cdef int filled = <int>(top if may_empty else fmin(top, stock.cells + reached - 1))
+    cdef int filled = <int>(top if may_empty else min(top, stock.cells + reached - 1))
     convolve_downwards(stock, sold, reached, result, filled)
     for k in range(filled):
         stock.mass[filled - k] = result[k]
         whole -= result[k]
     stock.origin, stock.cells = (top - filled) * step, filled + 1
-    stock.mass[0] = fmax(whole, 0)  # the empty shelf, or else the demand's far tail
+    stock.mass[0] = max(whole, 0)  # the empty shelf, or else the demand's far tail
     trim(stock, resolution.negligible)
 
 

@@ -130,10 +130,10 @@ cdef void follow(Shelf* shelf, int depth, Question* question, Answer* answer) no
         opening = units_over(stock, 0) if question.goal == ALL_COSTS else 0
         sell(stock, demand, &shelf.forecast.resolution)
         if question.goal == CHANCE_SHORT:
-            stock.mass[0] = fmax(stock.mass[0] - unserved, 0)
+            stock.mass[0] = max(stock.mass[0] - unserved, 0)
         if question.goal == ALL_COSTS:  # a unit pays at the end of each period
             closing, length = units_over(stock, 0), time - walk.time
-            answer.held += closing * length + (opening - closing) * fmax(length - 1, 0) / 2
+            answer.held += closing * length + (opening - closing) * max(length - 1, 0) / 2
             if walk.time >= question.stop:
                 answer.sold_later += opening - closing
         walk.time = time
@@ -147,18 +147,18 @@ cdef double next_event(Shelf* shelf, Walk* walk, Question* question) noexcept no
     cdef Lot* lot
     cdef int k
     if walk.time < question.start:
-        time = fmin(time, question.start)
+        time = min(time, question.start)
     elif walk.time < question.stop:
-        time = fmin(time, question.stop)
+        time = min(time, question.stop)
     if question.goal == ALL_COSTS and most > 0:  # in ever longer strides
-        time = fmin(time, fmax(floor(2 * walk.time), 1))
+        time = min(time, max(floor(2 * walk.time), 1))
     for k in range(shelf.count - 1, -1, -1):
         lot = &walk.lots[k]
         if lot.units > 0 and lot.arrival > -INFINITY:
-            time = fmin(time, lot.arrival)
+            time = min(time, lot.arrival)
         elif lot.units > 0:
             if most > behind:  # or else it is surely sold out
-                time = fmin(time, lot.end)
+                time = min(time, lot.end)
             behind += lot.units
     return time
 
@@ -178,7 +178,7 @@ cdef void expire(Shelf* shelf, Walk* walk, Answer* answer) noexcept nogil:
         else:
             expired = units_over(&walk.stock, behind - lot.units) - units_over(&walk.stock, behind)
             shelf.expired[k] += expired
-            answer.held -= expired * fmin(walk.time, 1)  # it is not kept for the next period
+            answer.held -= expired * min(walk.time, 1)  # it is not kept for the next period
             lot.units = 0
     if behind > lasting:
         cap(&walk.stock, lasting)
@@ -213,7 +213,7 @@ cdef void branch(
     cdef Walk* walk = &shelf.walks[depth]
     cdef Walk* twig = &shelf.walks[depth + 1]
     cdef Stock* stock = &walk.stock
-    cdef int k, fewer = <int>fmin(stock.cells, ceil((behind - stock.origin) / stock.step))
+    cdef int k, fewer = <int>min(stock.cells, ceil((behind - stock.origin) / stock.step))
     cdef double enough = 0, mass = 0, units = 0
     cdef Resolution* resolution = &shelf.forecast.resolution
     if fewer > resolution.branches:
@@ -241,7 +241,7 @@ cdef void keep_last_units(Shelf* shelf, Walk* walk) noexcept nogil:
     cdef int k
     for k in range(shelf.count - 1, -1, -1):
         if walk.lots[k].arrival == -INFINITY:
-            walk.lots[k].units = fmin(walk.lots[k].units, left)
+            walk.lots[k].units = min(walk.lots[k].units, left)
             left -= walk.lots[k].units
 
 
@@ -254,7 +254,7 @@ cdef Answer follow_to_the_end(Shelf* shelf, double order, Goal goal) noexcept no
     cdef int k
     for k in range(shelf.count):
         if walk.lots[k].units > 0 and walk.lots[k].end < INFINITY:
-            question.until = fmax(question.until, walk.lots[k].end)
+            question.until = max(question.until, walk.lots[k].end)
     follow(shelf, 0, &question, &answer)
     expire(shelf, walk, &answer)
     return answer

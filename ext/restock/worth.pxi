@@ -13,7 +13,7 @@ cdef void change_lots(Shelf* shelf, Lot change) noexcept nogil:
     for k in range(shelf.count):
         lot = &shelf.lots[k]
         if wanted > 0 and lot.end == change.end and lot.arrival == change.arrival:
-            taken = fmin(wanted, lot.units)
+            taken = min(wanted, lot.units)
             lot.units -= taken
             wanted -= taken
 
@@ -46,8 +46,9 @@ cdef double price_of_later_sale(Shelf* shelf, Prices prices) noexcept nogil:
     cdef Terms* terms = &shelf.terms
     cdef Expiring left
     shelf.lots[0] = shelf.lots[shelf.order_place]
-    shelf.count, shelf.order_place, left.units = 1, 0, 0
-    cdef double order = fmax(best_order(shelf), terms.min_order), units = last_units(terms, order)
+    shelf.count, shelf.order_place = 1, 0
+    left.units = left.at_least = 0
+    cdef double order = max(best_order(shelf), terms.min_order), units = last_units(terms, order)
     cdef Margin margin = margin_of(shelf, &left, order, units)
     prices.later_sale = 1
     cdef Costs more = costs_with(shelf, order, prices)
@@ -56,4 +57,4 @@ cdef double price_of_later_sale(Shelf* shelf, Prices prices) noexcept nogil:
     cdef double sold_later = fewer.later_sales - more.later_sales
     if sold_later < NEGLIGIBLE_CHANCE * units or margin.needed == 0:
         return 0
-    return fmin((whole_life - margin.cost * units) / sold_later, terms.shortage_cost)
+    return min((whole_life - margin.cost * units) / sold_later, terms.shortage_cost)

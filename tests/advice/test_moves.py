@@ -297,7 +297,7 @@ def test_a_glut_of_any_size_sends_what_the_receiver_can_sell(units):
     terms = TERMS | {"shelf_life": 30, "transfer_cost": 0.2}
     demands = {("x", "A"): (4, 4), ("x", "B"): (10, 10)}
     moves = advise(demands, [("x", "A", units, 0, 7 * 18)], **terms).transfers()
-    assert 170 <= moves["quantity"].item() <= 220  # 180 sell in time; long moves go in strides
+    assert 160 <= moves["quantity"].item() <= 200  # 180 sell in time
 
 
 def test_a_lot_without_an_expiry_is_not_given_one():

@@ -94,8 +94,9 @@ class Restocking(Report):
             sender, receiver = move.series
             sent[sender] += move.quantity
             received[receiver] += move.quantity
-            told.setdefault(sender, []).append(f"Send {move.goods} to {move.receiver}.")
-            told.setdefault(receiver, []).append(f"Receive {move.goods} from {move.sender}.")
+            goods = move.goods
+            told.setdefault(sender, []).append(f"Send {goods} to {move.receiver}.")
+            told.setdefault(receiver, []).append(f"Receive {goods} from {move.sender}.")
         sentences = [" ".join(told[n]) if n in told else None for n in range(rows)]
         return [
             pl.Series("sent", sent, pl.Int64),

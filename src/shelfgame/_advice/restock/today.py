@@ -10,7 +10,8 @@ from shelfgame._advice.restock.clock import Clock
 from shelfgame._advice.restock.demand import Commentary, Expected, expect
 from shelfgame._advice.restock.lots import PlacedLots, place_lots
 from shelfgame._advice.restock.moves.network import Moves, after_moves
-from shelfgame._advice.restock.moves.plan import Savings, plan_moves
+from shelfgame._advice.restock.moves.plan import plan_moves
+from shelfgame._advice.restock.moves.savings import Savings
 from shelfgame._advice.restock.rules.choice import Orders, Rules
 from shelfgame._advice.restock.series import Schedule, Series, series_of
 from shelfgame._advice.restock.shelves import Rows, Shelves

@@ -3,10 +3,11 @@
 from datetime import date
 from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
 from shelfgame._advice.restock.lots import stated
-from shelfgame._advice.restock.moves.plan import Savings
+from shelfgame._advice.restock.moves.savings import Savings
 from shelfgame._advice.restock.today import Findings
 from shelfgame._advice.wording import amount, units
 
@@ -29,9 +30,18 @@ class Transfer(NamedTuple):
     quantity: int
     expiry: date | None
     lot: str | None
-    saving: float
-    why: str
+    savings: Savings
     series: tuple[int, int]
+
+    @property
+    def saving(self) -> float:
+        """What would be lost without the move, after its costs."""
+        return float(self.savings.net)
+
+    @property
+    def why(self) -> str:
+        """Its gains and its costs, in words."""
+        return _why(self.savings)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the move as JSON holds it."""
@@ -63,24 +73,24 @@ def transfers_of(found: Findings) -> list[Transfer]:
         return []
     history, series, placed = found.history, found.series, found.placed
     moves, savings = found.moved
-    transfers = []
-    for k, (lot, receiver, quantity) in enumerate(zip(*(x.tolist() for x in moves), strict=True)):
-        given, own = placed.lots[lot], Savings(*(part[k] for part in savings))
-        destination = history.sites[series.site[receiver]]
+    by_saving, transfers = np.argsort(-savings.net, kind="stable"), []
+    columns = *moves, placed.owners[moves.lot], series.site[moves.receiver], *savings
+    rows = zip(*(column[by_saving].tolist() for column in columns), strict=True)
+    for lot, receiver, quantity, sender, site, *own in rows:
+        given = placed.lots[lot]
         transfer = Transfer(
             drug=given.drug,
             name=history.names.get(given.drug),
             sender=given.site,
-            receiver=destination,
+            receiver=history.sites[site],
             quantity=int(quantity),
             expiry=stated(given.expiry),
             lot=given.name,
-            saving=float(own.net),
-            why=_why(own),
-            series=(int(placed.owners[lot]), receiver),
+            savings=Savings(*own),
+            series=(sender, receiver),
         )
         transfers.append(transfer)
-    return sorted(transfers, key=lambda transfer: -transfer.saving)
+    return transfers
 
 
 def frame_of(transfers: list[Transfer]) -> pl.DataFrame:

@@ -1,6 +1,6 @@
 """What each shelf would gain by sending stock or by receiving it.
 
-A curve is quoted in steps, each of which takes it half as far again. The gain a unit falls from
+A curve is quoted in steps, each of which takes it twice as far. The gain a unit falls from
 step to step, so a curve is followed only while its next step could still be traded.
 """
 
@@ -14,8 +14,7 @@ from shelfgame._advice.restock.moves.network import Network
 from shelfgame._advice.restock.shelves import Rows, Shelves, total_cost
 from shelfgame._core.arrays import Floats, Integers, Mask
 
-_GROWTH = 1.5
-_FIRST_STEP = 0.25  # standard deviations of a period's demand, but at least a pack
+_FIRST_STEP = 0.5  # standard deviations of a period's demand, but at least a pack
 LEAST_GAIN = 0.01  # of the shortage cost: less is within the prices' error, and worth no move
 
 
@@ -66,7 +65,8 @@ class Quoter:
 
         longest = curves.longest_lasting()
         pending, lengths = np.unique(longest), self._next_lengths(units, first_step)
-        steps = charged = Steps(numbers[:0], numbers[:0], units[:0], gain[:0])
+        market = self.network.market[curves.shelf]
+        steps = Steps(numbers[:0], numbers[:0], units[:0], gain[:0])
         while len(pending):
             length, change = lengths[pending], curves.change[pending]
             change["units"] = np.copysign(units[pending] + length, change["units"])
@@ -75,21 +75,22 @@ class Quoter:
             if not numbers.any():  # no kind is worth more than the one that keeps longest
                 gain = gain[longest]
             steps = steps.plus(Steps(pending, numbers[pending], length, gain[pending]))
-            charged = self._with_fees(_at_their_ends(steps, first_step))
             cost[pending] = then
             units[pending] += length
             numbers[pending] += 1
 
             # At best, a curve's next step gains as much as its last.
             lengths = self._next_lengths(units, first_step)
-            hoped = Steps(np.arange(count), numbers, lengths, gain).of(lengths > 0)
+            is_open = np.isin(market, market[pending])  # in other markets nothing has changed
+            hoped = Steps(np.arange(count), numbers, lengths, gain).of(is_open & (lengths > 0))
+            charged = self._with_fees(_at_their_ends(steps.of(is_open[steps.curve]), first_step))
             pending = hoped.curve[self._could_trade(hoped, charged, hoped)]
+        charged = self._with_fees(_at_their_ends(steps, first_step))
         return charged.of(self._could_trade(charged, charged))
 
     def _next_lengths(self, units: Floats, first_step: Floats) -> Floats:
         """Return the units of each curve's next step; 0 at its end."""
-        pack, most = self.curves.pack, self.curves.most
-        reach = np.maximum(first_step, np.ceil(units * _GROWTH / pack) * pack)
+        reach, most = np.maximum(first_step, 2 * units), self.curves.most
         # The last step is a short one too, so that a curve's end has its own price.
         nearly_all = most - first_step
         return np.asarray(np.minimum(reach, np.where(units < nearly_all, nearly_all, most)) - units)
