@@ -62,7 +62,7 @@ cdef Table* demand_between(
     Forecast* forecast, double start, double stop, double most_stock
 ) noexcept nogil:
     """Return the table of the demand between two times. It lasts until the next call."""
-    cdef double reach = power_of_two_above(max(most_stock + 1, 32))
+    cdef double reach = power_of_two_above(max(most_stock + 1, 16))
     cdef Table* table
     cdef int64_t k
     for k in range(min(forecast.tables_made, TABLES)):

@@ -63,16 +63,16 @@ class Quoter:
         cost, gain = total_cost(self.shelves.costs(self.prices, shelves))[place], np.zeros(count)
         first_step, carriage = self._first_steps(), self._carriage()
 
-        longest = curves.longest_lasting()
-        pending, lengths = np.unique(longest), self._next_lengths(units, first_step)
-        market = self.network.market[curves.shelf]
+        longest, market = curves.longest_lasting(), self.network.market[curves.shelf]
+        going, lengths = np.arange(count), self._next_lengths(units, first_step)
+        pending = np.unique(longest)  # the other kinds wait, and hope to be worth as much
         steps = Steps(numbers[:0], numbers[:0], units[:0], gain[:0])
         while len(pending):
             length, change = lengths[pending], curves.change[pending]
             change["units"] = np.copysign(units[pending] + length, change["units"])
             then = total_cost(self.shelves.costs(self.prices, curves.shelf[pending], change))
             gain[pending] = (cost[pending] - then) / length - carriage[pending]
-            if not numbers.any():  # no kind is worth more than the one that keeps longest
+            if not numbers.any():
                 gain = gain[longest]
             steps = steps.plus(Steps(pending, numbers[pending], length, gain[pending]))
             cost[pending] = then
@@ -81,10 +81,11 @@ class Quoter:
 
             # At best, a curve's next step gains as much as its last.
             lengths = self._next_lengths(units, first_step)
-            is_open = np.isin(market, market[pending])  # in other markets nothing has changed
-            hoped = Steps(np.arange(count), numbers, lengths, gain).of(is_open & (lengths > 0))
-            charged = self._with_fees(_at_their_ends(steps.of(is_open[steps.curve]), first_step))
-            pending = hoped.curve[self._could_trade(hoped, charged, hoped)]
+            going = going[lengths[going] > 0]
+            hoped = Steps(going, numbers[going], lengths[going], gain[going])
+            rivals = steps.of(np.isin(market[steps.curve], market[going]))
+            charged = self._with_fees(_at_their_ends(rivals, first_step))
+            going = pending = going[self._could_trade(hoped, charged, hoped)]
         charged = self._with_fees(_at_their_ends(steps, first_step))
         return charged.of(self._could_trade(charged, charged))
 
