@@ -2,7 +2,7 @@
 
 A curve is one shelf's gain from sending ever more of one lot, or from receiving ever more of one
 kind of lot. Lots are of one kind if they are in one market, move in the same packs and time, and
-have the same life left within a factor of two.
+have the same life left within a factor of three.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from shelfgame._advice.restock.moves.network import Network
 from shelfgame._advice.restock.shelves import LOT, Rows, Shelves
 from shelfgame._core.arrays import Floats, Integers, Mask
 
-_FOR_EVER = 1e6  # periods
+_LIVES = 3.0 ** np.arange(-4, 9)  # periods, at which the kinds part
 
 
 class Curves(NamedTuple):
@@ -57,8 +57,7 @@ def curves_of(shelves: Shelves, network: Network, may_send: Mask, may_receive: M
     sent, packs, travel = lots[lot], packs[lot], travel[lot]
     sent["units"] = sent["units"] // packs * packs
 
-    life_left = np.minimum(sent["end"] - travel, _FOR_EVER)
-    age_class = np.ceil(np.log2(life_left))
+    age_class = np.searchsorted(_LIVES, sent["end"] - travel)
     features = np.array([network.market[owners[lot]], age_class, packs, travel])
     (market, _, pack, arrival), kind = np.unique(features, axis=1, return_inverse=True)
     kind = kind.ravel()
