@@ -9,9 +9,8 @@ import numpy as np
 import openpyxl
 import polars as pl
 import pytest
-from dated_shelves import TODAY, advise, day, lots_of, mean_cost, moments_of, terms_of
+from dated_shelves import advise, day
 from histories import month
-from two_sites import Site, least_cost
 
 import shelfgame as sg
 
@@ -21,66 +20,6 @@ TERMS = {"shelf_life": 8, "lead_time": 1} | COSTS
 # A has stopped selling and holds a lot; B sells it.
 PAIR = {("x", "A"): (0, 0), ("x", "B"): (10, 10)}
 IDLE = [("x", "A", 24, 0, 35)]
-
-
-def cost_with_our_moves(shelves, sites, unit_cost):
-    """Return the exact long-run cost of restock's moves and orders."""
-    life, numbers, costs, rows = shelves[0].shelf_life, {(0, 0): 0}, [], []
-    while new := list(numbers)[len(costs) :]:
-        demands, lots, stocks = {}, [], {}
-        for k, state in enumerate(new):
-            for name, shelf, site, n in zip("AB", shelves, sites, state, strict=True):
-                demands[f"d{k:05}", name] = moments_of(shelf)
-                stocks[f"d{k:05}", name] = list(site.stocks[n])
-                lots += lots_of(site.stocks[n], life, f"d{k:05}", name)
-        found, moved = (
-            advise(demands, lots, transfer_cost=unit_cost, **terms_of(shelves[0])),
-            Counter(),
-        )
-        for drug, sender, receiver, units, expiry, *_ in found.transfers().rows():
-            place = (expiry - TODAY).days // 7
-            stocks[drug, sender][place] -= units
-            stocks[drug, receiver][place] += units
-            moved[drug] += units
-        orders = {
-            (d, p): y for d, p, y in found.to_frame().select("drug", "pharmacy", "order").rows()
-        }
-        for k in range(len(new)):
-            cost, chances = unit_cost * moved[f"d{k:05}"], []
-            for name, site in zip("AB", sites, strict=True):
-                choice = site.number[tuple(stocks[f"d{k:05}", name])], orders[f"d{k:05}", name]
-                cost += site.costs[choice]
-                chances.append(site.moves[choice])
-            costs.append(cost)
-            joint = np.outer(*chances)
-            states = zip(*map(np.ndarray.tolist, np.nonzero(joint)), strict=True)
-            rows.append({numbers.setdefault(s, len(numbers)): joint[s] for s in states})
-    moves = np.zeros((len(costs), len(costs)))
-    for n, row in enumerate(rows):
-        moves[n, list(row)] = list(row.values())
-    return mean_cost(costs, moves)
-
-
-@pytest.mark.parametrize(
-    ("means", "life", "lead", "costs", "unit_cost", "room"),
-    [
-        ((0.3, 1), 3, 0, (10, 5, 0.1), 0.5, 6),
-        ((0.5, 2), 2, 0, (10, 10, 0.2), 1, 8),
-        ((1, 1), 2, 1, (5, 3, 0), 0.5, 7),
-        ((0.5, 0.5), 3, 1, (10, 5, 0.1), 0.5, 6),
-        ((0.5, 1.5), 3, 0, (4, 6, 0.3), 0.2, 7),
-    ],
-)
-def test_two_sites_cost_little_more_than_the_optimum(means, life, lead, costs, unit_cost, room):
-    prices = dict(zip(COSTS, costs, strict=True))
-    shelves = [sg.Shelf(sg.Poisson(m), shelf_life=life, lead_time=lead, **prices) for m in means]
-    sites = [Site(shelf, room) for shelf in shelves]
-    least, ours = (
-        least_cost(*sites, life, unit_cost),
-        cost_with_our_moves(shelves, sites, unit_cost),
-    )
-    assert least - 1e-3 < ours < 1.03 * least
-    assert ours < sum(sg.optimal_policy(shelf).cost for shelf in shelves)
 
 
 def random_chain(seed, sites=6, drugs=8):

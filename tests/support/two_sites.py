@@ -15,7 +15,8 @@ class Site:
         masses = masses_of(shelf)
         for n, stock in enumerate(self.stocks):
             for order in range(room + 1):
-                if sum(stock[1:]) + order > room:
+                is_allowed = order % shelf.pack_size == 0 and order <= (shelf.max_order or room)
+                if sum(stock[1:]) + order > room or not is_allowed:
                     self.costs[n, order], self.moves[n, order, 0] = 1e6, 1
                     continue
                 for demand, mass in enumerate(masses):
@@ -24,12 +25,12 @@ class Site:
                     self.moves[n, order, self.number[after]] += mass
 
 
-def least_cost(first, second, life, unit_cost):
+def least_cost(first, second, life, unit_cost, pack=1):
     """Return the least long-run cost a period of moves and orders together."""
     count, orders = first.costs.shape
-    one_more = []  # for each place on the shelf, the stocks without and with one more unit there
+    one_more = []  # for each place on the shelf, the stocks without and with one more pack there
     for place in range(min(life, len(first.stocks[0]))):
-        larger = [(*s[:place], s[place] + 1, *s[place + 1 :]) for s in first.stocks]
+        larger = [(*s[:place], s[place] + pack, *s[place + 1 :]) for s in first.stocks]
         pairs = [(n, first.number[s]) for n, s in enumerate(larger) if s in first.number]
         one_more.append(np.array(pairs).T)
     values = np.zeros((count, count))
@@ -39,8 +40,8 @@ def least_cost(first, second, life, unit_cost):
         best = ahead.reshape(count, orders, count, orders).min((1, 3))
         for fewer, more in one_more * orders:
             here, there = np.ix_(more, fewer), np.ix_(fewer, more)
-            best[here] = np.minimum(best[here], best[there] + unit_cost)
-            best[there] = np.minimum(best[there], best[here] + unit_cost)
+            best[here] = np.minimum(best[here], best[there] + pack * unit_cost)
+            best[there] = np.minimum(best[there], best[here] + pack * unit_cost)
         change = best - values
         if np.ptp(change) < 1e-4:
             return change.mean()

@@ -11,6 +11,11 @@ WORRYING = 0.25  # a chance of running out
 STALE = "Its records are too old to order on."
 _WASTEFUL = 0.25  # of an order, expected to expire
 _POORLY_SERVED = 0.1  # by which the share of demand served may fall short of a service level
+_RULES = {
+    "level": "the level rule",
+    "policy": "the exact policy for this shelf",
+    "shared": "the exact policy for both sites, which counts on later moves between them",
+}
 
 
 class Facts(NamedTuple):
@@ -78,12 +83,11 @@ def _why_no_more(facts: Facts, terms: Terms) -> str:
     if terms.service is not None:
         lasting = " for as long as the order keeps" if facts.ends_early else ""
         return f"That meets the service level of {100 * terms.service:g}%{lasting}."
-    rule = "the exact policy for this shelf" if facts.method == "policy" else "the level rule"
     more = "another unit" if terms.pack_size == 1 else "another pack"
     if has_minimum and not facts.order:
         more = f"the least order of {units(facts.least)}"
     return (
-        f"By {rule}, {more} would cost more in expiry and holding than it saves, "
+        f"By {_RULES[facts.method]}, {more} would cost more in expiry and holding than it saves, "
         f"at {amount(terms.shortage_cost)} a unit short."
     )
 

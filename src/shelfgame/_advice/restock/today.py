@@ -10,7 +10,6 @@ from shelfgame._advice.restock.clock import Clock
 from shelfgame._advice.restock.demand import Commentary, Expected, expect
 from shelfgame._advice.restock.lots import PlacedLots, place_lots
 from shelfgame._advice.restock.moves.network import Moves, after_moves
-from shelfgame._advice.restock.moves.plan import plan_moves
 from shelfgame._advice.restock.moves.savings import Savings
 from shelfgame._advice.restock.rules.choice import Orders, Rules
 from shelfgame._advice.restock.series import Schedule, Series, series_of
@@ -80,15 +79,15 @@ def advise_today(inputs: Inputs, progress: Progress | None) -> Findings:
     terms = series.terms_on(clock, schedule, is_recent)
     shelves = Shelves(expected.coming(clock, terms, lots), terms, lots, placed.owners[sources])
 
-    moved = None
+    rules, moved, network = Rules(), None, None
     if series.may_move:
         network = series.network(clock, schedule, is_recent)
-        moves, savings = plan_moves(shelves, network)
+        moves, savings = rules.moves(shelves, network)
         moved = Moved(moves._replace(lot=sources[moves.lot]), savings)
         shelves, sources = after_moves(shelves, network, moves), np.append(sources, moved.moves.lot)
     tell(2 * len(series) // 3, len(series))
 
-    orders = Rules().orders(shelves)
+    orders = rules.orders(shelves, network)
     figures, expiring = shelves.figures(orders.units)
     tell(len(series), len(series))
     return Findings(

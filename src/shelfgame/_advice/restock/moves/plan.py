@@ -33,7 +33,11 @@ def plan_moves(shelves: Shelves, network: Network) -> tuple[Moves, Savings]:
         return Moves(own_lots[moves.lot], block[moves.receiver], moves.units), savings
 
     blocks = _blocks(shelves, network)
-    plans = list(in_order(plan, blocks, min(len(blocks), usable_cpus())))
+    return joined(list(in_order(plan, blocks, min(len(blocks), usable_cpus()))))
+
+
+def joined(plans: list[tuple[Moves, Savings]]) -> tuple[Moves, Savings]:
+    """Return the plans of several markets as one."""
     moves = Moves(*map(np.concatenate, zip(*(moves for moves, _ in plans), strict=True)))
     return moves, Savings(*np.hstack([savings for _, savings in plans]))
 

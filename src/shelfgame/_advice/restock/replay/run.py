@@ -8,8 +8,7 @@ import numpy as np
 
 from shelfgame._advice.restock.clock import Clock
 from shelfgame._advice.restock.demand import Expecting
-from shelfgame._advice.restock.moves.network import Network, after_moves, shipments_of
-from shelfgame._advice.restock.moves.plan import plan_moves
+from shelfgame._advice.restock.moves.network import Moves, Network, after_moves, shipments_of
 from shelfgame._advice.restock.replay.sales import Customers, Sales
 from shelfgame._advice.restock.replay.stock import Stock
 from shelfgame._advice.restock.rules.choice import Rules
@@ -67,9 +66,9 @@ class Run:
         """All the moves."""
         return Sent(*map(np.concatenate, zip(*self._sent, strict=True)))
 
-    def move(self, step: int, shelves: Shelves, network: Network) -> Shelves:
-        """Make the moves that pay, and return the shelves as they then are."""
-        moves, stock = plan_moves(shelves, network)[0], self.stock
+    def move(self, step: int, shelves: Shelves, network: Network, moves: Moves) -> Shelves:
+        """Make the moves, and return the shelves as they then are."""
+        stock = self.stock
         senders, ends = stock.owners[moves.lot], stock.ends[moves.lot]
         np.subtract.at(stock.units, moves.lot, moves.units)
         arrivals = self._steps[step].schedule.transfer_arrival[senders]
@@ -173,11 +172,13 @@ def _run_our_rules(
         is_recent = ~expected.is_stale
         terms, lots = series.terms_on(clock, schedule, is_recent), ours.stock.rows(clock)
         shelves = Shelves(expected.coming(clock, terms, lots), terms, lots, ours.stock.owners)
+        network = None
         if alone is not None:
             unmoved = replace(shelves, lots=alone.stock.rows(clock), owners=alone.stock.owners)
             alone.play(step, rules.orders(unmoved).units)
-            shelves = ours.move(step, shelves, series.network(clock, schedule, is_recent))
-        ours.play(step, rules.orders(shelves).units)
+            network = series.network(clock, schedule, is_recent)
+            shelves = ours.move(step, shelves, network, rules.moves(shelves, network)[0])
+        ours.play(step, rules.orders(shelves, network).units)
         if progress:
             progress(step + 1, len(steps))
     return ours, alone
