@@ -126,7 +126,7 @@ def batches(report: Report) -> None:
             list(pool.map(hashlib.sha512, [bytes(2**24)] * 16))
 
     controls = partial(hashing, 1), partial(hashing, 2)
-    slow, one, two, *hashed = best_times(yardstick, many(), many(threads=2), *controls, rounds=11)
+    slow, one, two, *hashed = best_times(yardstick, many(), many(threads=2), *controls, rounds=21)
     report.ratio(
         "per game: yardstick / solve_many on one thread", slow / sample, one / count, least=1000
     )

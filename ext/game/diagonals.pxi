@@ -135,17 +135,17 @@ cdef inline int count_diagonal(
     cdef double margins = 2 * MARGIN
     cdef int p, y
     for p in range(PARTS):
-        counts[p] = Counts(repeat(MARGIN), repeat(0), repeat(0))
+        counts[p] = Counts(repeat(MARGIN), repeat(NO_COUNT), repeat(NO_COUNT))
     for y in range(rows):
         for p in range(PARTS):
             even = search.even[y].part[p]
             counts[p].chance += lanes.mass[y].part[p] * rival[-y].part[p]
-            counts[p].surely += is_less(counts[p].chance, even)
-            counts[p].maybe += is_less(counts[p].chance - margins, even)
+            counts[p].surely = count_if_less(counts[p].chance, even, counts[p].surely)
+            counts[p].maybe = count_if_less(counts[p].chance - margins, even, counts[p].maybe)
     for p in range(PARTS):
         top = lesser(lesser(search.total.part[p] + 2, lanes.last.part[p] + 1), search.cap.part[p])
-        search.surely.part[p] = lesser(counts[p].surely, top)
-        search.maybe.part[p] = lesser(counts[p].maybe, top)
+        search.surely.part[p] = lesser(counts[p].surely - NO_COUNT, top)
+        search.maybe.part[p] = lesser(counts[p].maybe - NO_COUNT, top)
         open_counts[p] = search.maybe.part[p] * search.open.part[p]
     return <int>greatest(open_counts)
 

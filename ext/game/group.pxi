@@ -26,13 +26,21 @@ cdef inline void read_column(
 ) noexcept nogil:
     """Put some games in a row. Lanes that are left over repeat the first game."""
     cdef const double* group = column.at + start * column.step
-    cdef int p, lane
-    if games == GROUP:
+    cdef Py_ssize_t contiguous[LANES]
+    cdef int p, lane, source
+    if games == GROUP and column.step == 2 and column.index[GROUP] == 1:
+        # For the usual array the compiler can know the places, and read whole vectors.
+        for lane in range(LANES):
+            contiguous[lane] = lane % GROUP * 2 + lane // GROUP
+        for p in range(PARTS):
+            row.part[p] = pick(group, &contiguous[p * <int>WIDTH])
+    elif games == GROUP:
         for p in range(PARTS):
             row.part[p] = pick(group, &column.index[p * <int>WIDTH])
-        return
-    for lane in range(LANES):
-        row.lane[lane] = group[column.index[lane if lane % GROUP < games else lane - lane % GROUP]]
+    else:
+        for lane in range(LANES):
+            source = lane if lane % GROUP < games else lane - lane % GROUP
+            row.lane[lane] = group[column.index[source]]
 
 
 cdef inline void read_game(Game* game, const Row* given, int place) noexcept nogil:

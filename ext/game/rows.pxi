@@ -13,6 +13,8 @@ cdef extern from "vector.h" nogil:
 
     Vector repeat(double x)
     Vector if_less(Vector a, Vector b, Vector then, Vector otherwise)
+    const double NO_COUNT
+    Vector count_if_less(Vector a, Vector b, Vector count)  # which starts at NO_COUNT
     Vector pick(const double* table, const Py_ssize_t* index)  # an entry for each of its lanes
 
 cdef enum:

@@ -40,7 +40,7 @@ cdef void thin_in_strips(Game* game, const Inflow* inflow, int64_t wanted) noexc
     cdef real walks = lift(inflow.chance), stays = lift(1 - inflow.chance)
     cdef real strip[STRIP]
     cdef real from_left
-    cdef real* row
+    cdef volatile real* row  # or else the compiler packs the stores, which takes longer
     cdef const real* mass
     cdef int64_t first, r, a, width = inflow.width, step = sender.step
     for first in range(0, width, 8):

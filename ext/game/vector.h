@@ -17,6 +17,11 @@ static inline Vector if_less(Vector a, Vector b, Vector then, Vector otherwise) 
     return (Vector)((less & (Mask)then) | (~less & (Mask)otherwise));
 }
 
+/* Add 1 where a < b. From 2**52 on, the next double is 1 more, and so are its bits. */
+static inline Vector count_if_less(Vector a, Vector b, Vector count) {
+    return (Vector)((Mask)count - (Mask)(a < b));
+}
+
 static inline Vector pick(const double *table, const Py_ssize_t *index) {
 #if VECTOR_WIDTH == 4
     return (Vector){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
@@ -37,10 +42,13 @@ static inline Vector if_less(Vector a, Vector b, Vector then, Vector otherwise) 
     return a < b ? then : otherwise;
 }
 
+static inline Vector count_if_less(Vector a, Vector b, Vector count) { return count + (a < b); }
+
 static inline Vector pick(const double *table, const Py_ssize_t *index) { return table[*index]; }
 
 #endif
 
+#define NO_COUNT 4503599627370496.0 /* 2**52, from which `count_if_less` counts */
 #define LANES 16
 #define PARTS (LANES / VECTOR_WIDTH)
 

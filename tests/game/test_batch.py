@@ -202,3 +202,13 @@ def test_a_container_quota_limits_the_threads(tmp_path, monkeypatch):
     for setting, expected in ("max 100000", 4), ("150000 100000", 2), ("900000 100000", 4):
         (tmp_path / "cpu.max").write_text(setting)
         assert threads.usable_cpus() == expected
+
+
+@pytest.mark.parametrize("bad", [np.nan, -np.nan, -1e-300, np.inf, 1e8])
+def test_a_negative_zero_is_allowed_and_hides_no_bad_value(bad):
+    means = np.full((300_000, 2), 0.5)
+    means[299_990, 0] = -0.0
+    assert len(sg.solve_many(**SCENARIO_9 | {"period1_mean": means[-10:]}).game) >= 10
+    means[299_999, 1] = bad
+    with pytest.raises(sg.InputError, match="game 299999, pharmacy index 1"):
+        sg.solve_many(**SCENARIO_9 | {"period1_mean": means})

@@ -72,9 +72,13 @@ class Range(Bounded):
         return InputError(f"{name} must be {kind} {span}, not {shown(number)}")
 
     def admits_all(self, values: NDArray[Any]) -> bool:
-        """Tell, more quickly than `admits`, whether all doubles or integers are in the range."""
+        """Tell, more quickly than `admits`, whether all doubles or integers surely are in it."""
         if values.size == 0:
             return True
+        if self.least == 0 and values.dtype == "f8" and not self.whole:
+            # One pass will do: as unsigned bits, NaN and all with a minus sign are the greatest.
+            greatest = float(values.view("u8").max().view("f8"))
+            return math.copysign(1, greatest) > 0 and greatest <= self.most
         if not self.least <= float(values.min()) <= float(values.max()) <= self.most:
             return False
         return not self.whole or values.dtype.kind != "f" or bool((values.round() == values).all())

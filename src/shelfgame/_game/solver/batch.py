@@ -24,7 +24,8 @@ from shelfgame._kernel import deep, plain
 if TYPE_CHECKING:
     import polars as pl
 
-CHUNK = 32_768
+CHUNK = 65_536  # games that one thread solves at a time. Several take less, to end together
+_CHECKED_TOGETHER = 4 * CHUNK  # with fewer, threads would spend their time waiting for the GIL
 _FIGURES = ("order", "cost", "shortages", "outdates")
 RESULT_COLUMNS = ("game", "equilibria", *(f"{name}_{n}" for name in _FIGURES for n in (1, 2)))
 
@@ -130,22 +131,12 @@ def solve_many(
     }
     arrays = rules.as_arrays(required | {k: v for k, v in optional.items() if v is not None})
     games, threads = rules.count_games(arrays), check_threads(threads)
-    # Chunks of large games take long, so even a short batch is shared among the threads.
-    size = CHUNK if threads == 1 else min(CHUNK, max(games // (4 * threads), 64))
-    spans = [(start, min(start + size, games)) for start in range(0, games, size)]
+    _check(arrays, games, threads)
+    # Spans of large games take long, so even a short batch is shared among the threads.
+    spans = _spans(
+        games, CHUNK if threads == 1 else min(CHUNK // 4, max(games // (4 * threads), 64))
+    )
     threads = max(min(threads, len(spans)), 1)
-
-    def check(start: int, _stop: Event) -> None:
-        part = {k: v if len(v) == 1 else v[start : start + CHUNK] for k, v in arrays.items()}
-        for (game, *pharmacy), name, error in rules.faults(part):
-            where = []
-            if games > 1:
-                where.append(f"game {start + game}")
-            if pharmacy and part[name].shape[1] > 1:
-                where.append(f"pharmacy index {pharmacy[0]}")
-            raise located(", ".join(where), error) if where else error
-
-    list(in_order(check, range(0, games, CHUNK), threads))
     columns = rules.as_columns(arrays, games)
     found = _Output(_likely_rows(games))
 
@@ -159,6 +150,27 @@ def solve_many(
     except Unsolved as refusal:
         raise located(f"game {refusal.game}", refusal.error) from None
     return BatchSolution(*map(read_only, found.rows()))
+
+
+def _spans(games: int, longest: int) -> list[tuple[int, int]]:
+    return [(start, min(start + longest, games)) for start in range(0, games, longest)]
+
+
+def _check(arrays: dict[str, NDArray[Any]], games: int, threads: int) -> None:
+    """Refuse the first value that breaks a rule, and say where it is."""
+
+    def check(span: tuple[int, int], _stop: Event) -> None:
+        part = {k: v if len(v) == 1 else v[slice(*span)] for k, v in arrays.items()}
+        for (game, *pharmacy), name, error in rules.faults(part):
+            where = []
+            if games > 1:
+                where.append(f"game {span[0] + game}")
+            if pharmacy and part[name].shape[1] > 1:
+                where.append(f"pharmacy index {pharmacy[0]}")
+            raise located(", ".join(where), error) if where else error
+
+    spans = _spans(games, _CHECKED_TOGETHER)
+    list(in_order(check, spans, max(min(threads, len(spans)), 1)))
 
 
 def solve_span(
@@ -202,8 +214,10 @@ def _run(
 
 
 def _empty_rows(count: int) -> Rows:
-    whole = np.empty(count, np.int64), np.empty((count, 2), np.int64)
-    return *whole, *(np.empty((count, 2)) for _ in range(3))
+    """Return room for so many rows, in one block: the system maps that faster than five."""
+    game, pairs = np.split(np.empty(9 * count), [count])
+    orders, *figures = pairs.reshape(4, count, 2)
+    return game.view(np.int64), orders.view(np.int64), *figures
 
 
 def _likely_rows(games: int) -> int:
