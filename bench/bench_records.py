@@ -83,7 +83,8 @@ def restocking(report: Report) -> None:
             report.ratio(title, restock, analyze, most=5)
             code = f"import shelfgame; shelfgame.restock({str(small)!r}, **{terms})"
             report.figure("  peak memory, MB", peak_megabytes(f"{code}.to_frame()"), most=1000)
-            replay, larger = best_times(
+            restock, replay, larger = best_times(
+                task(sg.restock, small, **terms),
                 task(sg.replay, small, warm_up=156 - 40, **terms),
                 task(sg.restock, large, **terms),
                 rounds=2,

@@ -15,7 +15,6 @@ from shelfgame._shelf.policy.solver import Effort
 
 SHELVES = 100  # that restock solves exactly, and as many that it does not
 MOST_STATES = 1_500_000  # so that the optimum is soon found
-NEARLY_FREE = 1e-8  # a cost a period, below which the solver's own bounds are percents apart
 
 
 def random_shelves() -> Iterator[sg.Shelf]:
@@ -94,7 +93,3 @@ def rule(report: Report) -> None:
         mean = np.mean([percent for percent, _ in excesses])
         report.figure(f"{SHELVES} shelves {title}: mean excess, %", mean, most=0.5)
         report.figure("  the worst, %", *max(excesses), most=2)
-        costly = [100 * (ours / least - 1) for ours, least, _ in shelves if ours > NEARLY_FREE]
-        if len(costly) < SHELVES:
-            report.figure(f"  of the {len(costly)} that cost anything: mean", np.mean(costly))
-            report.figure("    the worst", max(costly))

@@ -8,7 +8,7 @@ cdef double LEAD_IN_CYCLE = 0.5
 cdef double RECURRENCE = 1.0 / 3
 cdef double PACK_SPREAD = 4
 
-cdef double NEGLIGIBLE_CHANCE = 1e-9  # of being needed, for which no pack is ordered
+cdef double NEGLIGIBLE_CHANCE = 1e-12  # of being needed; less is lost in the tables' rounding
 
 
 cdef struct Expiring:

@@ -191,3 +191,9 @@ def test_a_unit_that_is_nearly_sure_to_sell_is_ordered_however_long_the_wait(lev
     assert order_for(shelf(2.1, 18, 4, (0.22, 1, 1))) == 1
     short_lived = shelf(2.1, 3, 4, (0.22, 1, 1))
     assert order_for(short_lived) == literal_level_order(short_lived, [0] * 6) == 1
+
+
+def test_the_level_rule_is_right_where_a_shelf_costs_next_to_nothing(level_rule):
+    """Its last packs are needed with a chance of about 1e-10, and expire more rarely still."""
+    given = shelf(8.8, 10, 0, (2.3, 1, 0), pack_size=5)
+    assert order_for(given) == sg.optimal_policy(given, tolerance=0.1).order([0] * 9)
