@@ -12,7 +12,7 @@ from shelfgame._records.cells import tidy_label
 from shelfgame._records.clean.records import clean
 from shelfgame._records.count.counts import count
 from shelfgame._records.detect.layout import detect
-from shelfgame._records.detect.sources import Table, load_records
+from shelfgame._records.detect.sources import Stacked, load_records
 from shelfgame._records.history import Account, History
 from shelfgame._records.messages import Caution, Message
 from shelfgame._records.options import Reading
@@ -180,7 +180,7 @@ def _is_same(files: Files) -> bool:
     return files.stock is files.lots or str(files.stock) == str(files.lots)
 
 
-def _history(table: Table, options: Reading, needs: Needs) -> History:
+def _history(table: Stacked, options: Reading, needs: Needs) -> History:
     period = parse_period(options.period)
     selection, schema = detect(table, options, period)
     records = clean(selection, schema, options, period, needs.sites)

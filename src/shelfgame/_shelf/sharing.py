@@ -25,7 +25,7 @@ from shelfgame._core.errors import LimitError
 from shelfgame._shelf.model import Shelf, Stock
 from shelfgame._shelf.policy.problem import problem_of
 
-Stocks = tuple[Stock, Stock]
+BothStocks = tuple[Stock, Stock]
 
 _TOLERANCE = 1e-4  # of the cost
 _DAMPING = 0.8  # keeps the values from cycling with the units' lives
@@ -83,26 +83,26 @@ class SharedPolicy:
         self._moved = self._best_moves(self._unmoved)[1]
         self._choices = _best_choices(one, other, ordered)
 
-    def covers(self, stocks: Stocks) -> bool:
+    def covers(self, stocks: BothStocks) -> bool:
         """Tell whether each stock is within its room, as the other methods need."""
         return stocks[0] in self._one.numbers and stocks[1] in self._other.numbers
 
-    def after_moves(self, stocks: Stocks) -> Stocks:
+    def after_moves(self, stocks: BothStocks) -> BothStocks:
         """Return the stocks as the best moves leave them."""
         x, y = divmod(self._moved[self._numbers(stocks)], len(self._other.stocks))
         return self._one.stocks[x], self._other.stocks[y]
 
-    def orders(self, stocks: Stocks) -> tuple[int, int]:
+    def orders(self, stocks: BothStocks) -> tuple[int, int]:
         """Return the best orders, if nothing more is moved today."""
         a, b = self._choices[self._numbers(stocks)]
         return int(self._one.orders[a]), int(self._other.orders[b])
 
-    def costs_to_come(self, stocks: Stocks) -> CostsToCome:
+    def costs_to_come(self, stocks: BothStocks) -> CostsToCome:
         """Return U and its parts."""
         state = self._numbers(stocks)
         return CostsToCome(self._unmoved[state], *(part[state] for part in self._parts))
 
-    def _numbers(self, stocks: Stocks) -> tuple[int, int]:
+    def _numbers(self, stocks: BothStocks) -> tuple[int, int]:
         return self._one.numbers[stocks[0]], self._other.numbers[stocks[1]]
 
     def _iterate(self) -> tuple[Floats, float, int]:

@@ -11,7 +11,7 @@ from shelfgame._records.detect.groups import Groups, find_groups, unpivot
 from shelfgame._records.detect.labels import find_labels
 from shelfgame._records.detect.schema import Labels, Schema
 from shelfgame._records.detect.shape import find_quantities
-from shelfgame._records.detect.sources import Table
+from shelfgame._records.detect.sources import Stacked
 from shelfgame._records.filters import choose_rows
 from shelfgame._records.messages import Column, Message, Note
 from shelfgame._records.options import HEADERS, Reading
@@ -33,7 +33,7 @@ class Selection(NamedTuple):
     groups: Groups | None
 
 
-def detect(table: Table, options: Reading, period: Period) -> tuple[Selection, Schema]:
+def detect(table: Stacked, options: Reading, period: Period) -> tuple[Selection, Schema]:
     """Settle the layout of the records, or ask about it."""
     whole, given = table.sheet, options.columns
     messages: list[Message] = [Note("table", text) for text in whole.notes]

@@ -19,7 +19,7 @@ from shelfgame._records.vocabulary.headers import is_usual, usual_columns
 _ROLES = "date", "pharmacy", "drug", "quantity"
 
 
-class Table(NamedTuple):
+class Stacked(NamedTuple):
     """All rows of the records.
 
     Attributes:
@@ -31,7 +31,7 @@ class Table(NamedTuple):
     origins: list[str]
 
 
-def load_records(sources: Sequence[object], options: Reading) -> Table:
+def load_records(sources: Sequence[object], options: Reading) -> Stacked:
     """Read every source, and put their tables one below another."""
     named = {key(name) for name in (*options.columns.values(), *conditions(options.where)) if name}
 
@@ -67,7 +67,7 @@ def load_records(sources: Sequence[object], options: Reading) -> Table:
             cells = sheet.origins.cast(pl.String).replace_strict(label)
             sheet = replace(sheet, frame=sheet.frame.with_columns(cells.alias(header)))
             added.append(header)
-    return Table(sheet, added)
+    return Stacked(sheet, added)
 
 
 def _names(sources: Sequence[object]) -> tuple[list[str], list[str]]:

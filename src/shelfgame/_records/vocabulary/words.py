@@ -72,7 +72,7 @@ NOT_RECORDED = (
 WHETHER = Words("is was has flag yn ind indicator")
 NEGATION = Words("not no non never without nicht kein* ohne pas sans sin nao niet degil")
 
-# What a column is, in the languages that the patterns in `columns` do not cover.
+# What a column is, in the languages that the patterns in headers.py do not cover.
 YEAR = Words("year yr jahr annee ano anno jaar rok yil gads vuosi год рік")
 MONTH = Words("month monat mois mes mese maand mesic mesiac miesiac ay menesis kuukausi месяц")
 WEEK = Words(

@@ -17,7 +17,7 @@ from shelfgame._shelf.policy.iteration import Steps
 from shelfgame._shelf.policy.problem import Problem
 
 
-class Bounded(NamedTuple):
+class BoundedRule(NamedTuple):
     """A rule; no policy costs less than `low` a period, and the rule no more than `high`."""
 
     rule: AgelessRule
@@ -25,7 +25,7 @@ class Bounded(NamedTuple):
     high: float
 
 
-def best_ageless_rule(problem: Problem, tolerance: float) -> Bounded | None:
+def best_ageless_rule(problem: Problem, tolerance: float) -> BoundedRule | None:
     """Bring the bounds within a tolerance, or as near as they come. None if they do not apply."""
     period = problem.period
     spread = period.left(round(problem.mean)) * math.sqrt(period.lead + 1)  # 0.4 deviations
@@ -41,7 +41,7 @@ def best_ageless_rule(problem: Problem, tolerance: float) -> Bounded | None:
     return found
 
 
-def _solve(shelf: Ageless, tolerance: float) -> Bounded:
+def _solve(shelf: Ageless, tolerance: float) -> BoundedRule:
     both = zip(_sweeps(shelf, is_lower=True), _sweeps(shelf, is_lower=False), strict=True)
     for lower, upper in islice(both, shelf.most_sweeps):
         low, high = max(lower.low - lower.slack, 0.0), upper.high + upper.slack
@@ -50,10 +50,10 @@ def _solve(shelf: Ageless, tolerance: float) -> Bounded:
         enough = allowed / 2 if high - low <= allowed else (high - low) / 50
         if unsettled <= max(enough, 2 * (lower.slack + upper.slack)):
             break
-    return Bounded(AgelessRule(shelf, upper.choices), float(low), float(high))
+    return BoundedRule(AgelessRule(shelf, upper.choices), float(low), float(high))
 
 
-class Sweep(NamedTuple):
+class Changes(NamedTuple):
     """The least and the greatest change in a sweep, with the slack of each, and its orders."""
 
     low: float
@@ -62,7 +62,7 @@ class Sweep(NamedTuple):
     choices: Counts  # in packs, by state
 
 
-def _sweeps(shelf: Ageless, is_lower: bool) -> Iterator[Sweep]:
+def _sweeps(shelf: Ageless, is_lower: bool) -> Iterator[Changes]:
     """Iterate on the problem whose least cost is a lower bound, or on that for the upper."""
     period, valid = shelf.problem.period, shelf.valid
     totals = shelf.totals[:, :, None] + shelf.orders
@@ -87,7 +87,7 @@ def _sweeps(shelf: Ageless, is_lower: bool) -> Iterator[Sweep]:
         low, high = changes.min(), changes.max()
         slack = shelf.slack(values, high)
         choices = (expected <= best[:, :, None] + slack).argmax(axis=2)  # of ties, the smallest
-        yield Sweep(low, high + slack, slack, choices)
+        yield Changes(low, high + slack, slack, choices)
         values[valid] += steps.after(high - low) * (changes - changes[0])
 
 

@@ -26,7 +26,7 @@ from shelfgame._shelf.policy.solver import Effort, Solver
 _TIE = 0.1  # of the tolerance: levels whose costs differ by less count as equal
 
 
-class Found(NamedTuple):
+class CostedLevel(NamedTuple):
     """A level, its cost a period in the problem's money, and whether that ignores the ages."""
 
     level: int
@@ -34,21 +34,23 @@ class Found(NamedTuple):
     is_ageless: bool
 
 
-def evaluate_level(problem: Problem, level: int, effort: Effort) -> Found:
+def evaluate_level(problem: Problem, level: int, effort: Effort) -> CostedLevel:
     """Work out the cost of one level."""
     if is_large(problem, level):
         cost = ageless_cost(problem, level, effort)
         if problem.share_of_gap(cost.estimate, cost.high) <= effort.tolerance:
-            return Found(level, cost.estimate, is_ageless=True)
-    return Found(level, exact_cost(problem, level, effort).estimate, is_ageless=False)
+            return CostedLevel(level, cost.estimate, is_ageless=True)
+    return CostedLevel(level, exact_cost(problem, level, effort).estimate, is_ageless=False)
 
 
-def find_level(problem: Problem, effort: Effort) -> Found:
+def find_level(problem: Problem, effort: Effort) -> CostedLevel:
     """Return the lowest of the best levels."""
     period = problem.period
     if period.places == 0 or period.cap == 0:
         solver = Solver(problem, Effort(0))
-        return Found(solver.order((0,) * period.places), solver.certificate.cost, is_ageless=False)
+        return CostedLevel(
+            solver.order((0,) * period.places), solver.certificate.cost, is_ageless=False
+        )
     start, gap = problem.likely_level(), math.inf
     if start > MOST_ROOM:
         raise LimitError(f"the best level may be above {MOST_ROOM:,} units, which is the limit")
@@ -57,9 +59,9 @@ def find_level(problem: Problem, effort: Effort) -> Found:
         if search.gap <= 2 * effort.tolerance or refusal_of(problem, start + period.pack):
             found = search.run()
             if (gap := search.gap) <= effort.tolerance:
-                return Found(*found, is_ageless=True)
+                return CostedLevel(*found, is_ageless=True)
     try:
-        return Found(*_Search(problem, effort, exact_cost, start).run(), is_ageless=False)
+        return CostedLevel(*_Search(problem, effort, exact_cost, start).run(), is_ageless=False)
     except LimitError as error:
         raise refusal_with_tolerance(str(error), gap) from None
 

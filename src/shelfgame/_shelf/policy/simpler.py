@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 from shelfgame._core.errors import LimitError
 from shelfgame._shelf.model import Stock
 from shelfgame._shelf.policy.ageless import AgelessRule
-from shelfgame._shelf.policy.ageless_bounds import Bounded, best_ageless_rule
+from shelfgame._shelf.policy.ageless_bounds import BoundedRule, best_ageless_rule
 from shelfgame._shelf.policy.iteration import Iteration, Progress
 from shelfgame._shelf.policy.problem import Problem, kernel
 from shelfgame._shelf.policy.solver import (
@@ -90,7 +90,7 @@ def _exact(solver: Solver) -> Answer:
     return Answer("exact", solver.certificate, solver.order)
 
 
-def _ageless(found: Bounded) -> Answer:
+def _ageless(found: BoundedRule) -> Answer:
     rule, low, high = found
     certificate = Certificate(low, (low + high) / 2, high, int(rule.shelf.valid.sum()))
     return Answer("ageless", certificate, rule.order, rule)

@@ -10,7 +10,7 @@ from shelfgame._advice.restock.shelves import LOT, Rows
 from shelfgame._core.arrays import Days, Floats, Integers
 
 
-class Outcome(NamedTuple):
+class Served(NamedTuple):
     """Each series' units in one period.
 
     Attributes:
@@ -55,7 +55,7 @@ class Stock:
         ordering = np.flatnonzero(units)
         self.add(ordering, deliveries[ordering], ends[ordering], units[ordering])
 
-    def serve(self, customers: Customers) -> Outcome:
+    def serve(self, customers: Customers) -> Served:
         """Let a period pass, from each arrival or expiry to the next."""
         self._tidy(customers.days[0])
         opens, closes = customers.days
@@ -75,7 +75,7 @@ class Stock:
             self.units[self.ends <= day] = 0
         held = self._by_series(np.where(self.arrivals < closes, self.units, 0))
         self._tidy(closes)
-        return Outcome(short, expired, held, short_at_first)
+        return Served(short, expired, held, short_at_first)
 
     def _tidy(self, today: np.datetime64) -> None:
         """Put the lots in the order of their sale, join like ones, and forget the empty."""

@@ -15,9 +15,8 @@ from shelfgame._advice.restock.rules.settings import FOR_GIVEN_DEMAND, Setting, 
 from shelfgame._advice.restock.shelves import Shelves
 from shelfgame._core.arrays import Floats, Integers
 from shelfgame._core.errors import LimitError
-from shelfgame._shelf.model import Stock
 from shelfgame._shelf.policy.results import Policy
-from shelfgame._shelf.sharing import CostsToCome, SharedPolicy, Site, work_of
+from shelfgame._shelf.sharing import BothStocks, CostsToCome, SharedPolicy, Site, work_of
 
 # For one pair, and for all of a day's, of which the smallest are served first. A million take
 # about a fifth of a second, and setting a pair up takes about as long as the overhead.
@@ -26,11 +25,11 @@ _LEAST_SAVING = 1e-3  # of the cost without moves; less is within the solvers' t
 _SPARE_PACKS = 2  # of room; more changed no order that was tried
 
 
-class Pair(NamedTuple):
+class SharingPair(NamedTuple):
     """Two shelves that a shared policy serves, and their stocks."""
 
     shelves: Integers
-    stocks: tuple[Stock, Stock]
+    stocks: BothStocks
     policy: SharedPolicy
 
 
@@ -49,7 +48,7 @@ class SharedPolicies:
         self._policies = policies
         self._solved = lru_cache(_DAILY_WORK // _OVERHEAD)(_solve)
 
-    def pairs(self, shelves: Shelves, network: Network) -> Iterator[Pair]:
+    def pairs(self, shelves: Shelves, network: Network) -> Iterator[SharingPair]:
         """Yield the pairs that can be served."""
         pairs = _markets_of_two(shelves, network)
         has_policy = np.zeros(pairs.size, bool)
@@ -69,7 +68,7 @@ class SharedPolicies:
             for k in members:
                 first, second = (tuple(stocks.of(n, settings[n])) for n in (2 * k, 2 * k + 1))
                 if policy.covers((first, second)):
-                    yield Pair(pairs[k], (first, second), policy)
+                    yield SharingPair(pairs[k], (first, second), policy)
 
     def _problems(self, settings: list[Setting], unit_costs: Floats) -> list[_Problem]:
         """Return the distinct problems among the pairs, smallest first."""
@@ -86,7 +85,7 @@ class SharedPolicies:
         return sorted(problems, key=lambda problem: work_of(*problem.sites))
 
 
-def moves_of(pairs: list[Pair], shelves: Shelves, network: Network) -> tuple[Moves, Savings]:
+def moves_of(pairs: list[SharingPair], shelves: Shelves, network: Network) -> tuple[Moves, Savings]:
     """Return the pairs' moves, and what each saves."""
     lots_by_end: dict[tuple[int, float], list[int]] = {}
     for lot in np.flatnonzero(np.isin(shelves.owners, [pair.shelves for pair in pairs])).tolist():
@@ -119,7 +118,7 @@ def moves_of(pairs: list[Pair], shelves: Shelves, network: Network) -> tuple[Mov
 
 
 def _savings(
-    policy: SharedPolicy, moved: tuple[Stock, Stock], returned: Integers, carriage: float
+    policy: SharedPolicy, moved: BothStocks, returned: Integers, carriage: float
 ) -> tuple[float, ...]:
     """Return the fields of `Savings` for one move, from the stocks with it and without."""
     unmoved = tuple(returned[0].tolist()), tuple(returned[1].tolist())
