@@ -27,6 +27,26 @@ advice_options = together(
     ),
 )
 
+# The terms that only restocking has, and so `inspect` too.
+restocking_options = together(
+    click.option("--shelf-life", metavar="TIME", help="From delivery: periods, or like 18m or 2y."),
+    click.option("--lead-time", metavar="TIME", default="0", help="Until delivery, like 1 or 5d."),
+    click.option("--service", type=float, help="Instead of a shortage cost: like 0.98 of periods."),
+    click.option("--holding-cost", default=0.0, help="The cost of keeping a unit for a period."),
+    click.option("--min-order", default=0, help="An order is 0, or at least this."),
+    click.option(
+        "--expiry-margin", metavar="TIME", default="0", help="Sell nothing so near expiry."
+    ),
+    click.option(
+        "--transfer-cost", type=float, help="Allow moves between sites, at this cost a unit."
+    ),
+    click.option("--transfer-fee", default=0.0, help="The cost of each shipment of a drug."),
+    click.option("--transfer-time", metavar="TIME", default="0", help="A move's time, like 2d."),
+    click.option(
+        "--transfer-within", metavar="COLUMN", help="Move only among sites that share this."
+    ),
+)
+
 
 def advise(call: Callable[..., "Report"], label: str | None, flags: dict[str, Any]) -> None:
     """Make a report from a command's flags, and print or write it. `label` names its progress."""

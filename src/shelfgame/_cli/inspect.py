@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from shelfgame._cli.advice import advice_options, advise
+from shelfgame._cli.advice import advice_options, advise, restocking_options
 from shelfgame._cli.common import PATH
 from shelfgame._cli.reading import (
     forecast_column_option,
@@ -27,11 +27,7 @@ from shelfgame._cli.settings import settings_options, with_settings
     "--pharmacy", "pharmacies", metavar="NAME", multiple=True, help="Only this site; repeatable."
 )
 @advice_options
-@click.option("--shelf-life", metavar="TIME", help="This and the next three: as for restock.")
-@click.option("--lead-time", metavar="TIME", default="0")
-@click.option("--service", type=float)
-@click.option("--holding-cost", default=0.0)
-@click.option("--transfer-within", metavar="COLUMN", help="The column that groups the sites.")
+@restocking_options
 @reading_options
 @role_options
 @lots_reading_options

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from shelfgame._cli.advice import advice_options, advise
+from shelfgame._cli.advice import advice_options, advise, restocking_options
 from shelfgame._cli.common import PATH
 from shelfgame._cli.reading import (
     forecast_column_option,
@@ -27,21 +27,12 @@ _ONLY_REPLAY = "warm_up", "multiple"
     required=True,
     help="The time between orders; also <N>w or <N>m.",
 )
-@click.option("--shelf-life", metavar="TIME", help="From delivery: periods, or like 18m or 2y.")
-@click.option("--lead-time", metavar="TIME", default="0", help="Until delivery, like 1 or 5d.")
+@restocking_options
 @lots_option
-@click.option("--service", type=float, help="Instead of a shortage cost: like 0.98 of periods.")
-@click.option("--holding-cost", default=0.0, help="The cost of keeping a unit for a period.")
-@click.option("--min-order", default=0, help="An order is 0, or at least this.")
-@click.option("--expiry-margin", metavar="TIME", default="0", help="Sell nothing so near expiry.")
 @advice_options
 @click.option("--today", metavar="DATE", help="The order's day.  [default: after the records]")
 @click.option("--forecast", type=PATH, help="Your own forecast: drug, mean, and perhaps more.")
 @forecast_column_option
-@click.option("--transfer-cost", type=float, help="Allow moves between sites, at this cost a unit.")
-@click.option("--transfer-fee", default=0.0, help="The cost of each shipment of a drug.")
-@click.option("--transfer-time", metavar="TIME", default="0", help="A move's time, like 2d.")
-@click.option("--transfer-within", metavar="COLUMN", help="Move only among sites that share this.")
 @click.option(
     "--pharmacy", "pharmacies", metavar="NAME", multiple=True, help="Only this site; repeatable."
 )

@@ -55,6 +55,11 @@ def inspect(
     holding_cost: float = 0,
     pack_size: int = 1,
     max_order: int | None = None,
+    min_order: int = 0,
+    expiry_margin: int | str = 0,
+    transfer_cost: float | None = None,
+    transfer_fee: float = 0,
+    transfer_time: int | str = 0,
 ) -> Inspection:
     """Show how each file is read: every column's role, the demand, the lots and the terms.
 
@@ -108,6 +113,11 @@ def inspect(
         holding_cost=holding_cost,
         pack_size=pack_size,
         max_order=max_order,
+        min_order=min_order,
+        expiry_margin=expiry_margin,
+        transfer_cost=transfer_cost,
+        transfer_fee=transfer_fee,
+        transfer_time=transfer_time,
     )
     files = Files(records, stock, lots, forecast)
     return Inspection(read_inputs(files, options, fallback, Needs(stock_on_hand=True)))
