@@ -286,3 +286,33 @@ def test_one_drug_s_bad_rows_stop_no_other_though_they_are_the_only_rows(file, c
     both = file(f"drug,expiry,qty\nx,2026-06,{cell}\ny,2026-06,{cell}\n", "both.csv")
     with pytest.raises(sg.InputError, match="several problems"):
         sg.restock(records, **terms, lots=both)
+
+
+MIXED = "qty,unit,pack size", "3,box,30", "10,tablet,30"
+
+
+def test_lots_in_packs_and_in_units_are_each_converted(lots):
+    units, question, found = lots(*MIXED)
+    assert (units, question) == (100, None)
+    assert "packs are multiplied" in str(found).replace("\n  ", " ")
+    assert lots(*MIXED, counted="packs")[0] == pytest.approx(3 + 10 / 30)
+    assert lots(*MIXED, lots_columns={"quantity": "qty", "unit": ""})[0] == 13
+
+
+def test_lots_in_several_units_of_no_known_size_are_asked_about(lots):
+    units, question, _ = lots("qty,unit", "3,box", "10,tablet")
+    assert (units, "several units" in question) == (13, True)
+
+
+def test_the_flag_for_drugs_in_unlike_units_converts_only_the_packs(file):
+    records = file(table("month,drug,qty", "{m},x,{q}", "{m},y,{q}"))
+    text = "drug,expiry,qty,unit,pack size\nx,2026-06,3,box,30\ny,2026-06,10,tablet,30\n"
+    found, question = settle(records, lots=file(text, "lots.csv"))
+    assert "'unit': 'unit'" in question
+    assert stock_of(found) == {("x", OWN): 90, ("y", OWN): 10}
+
+
+def test_a_mark_of_frozen_may_be_a_hold(lots):
+    units, _, found = lots("qty,Frozen", "9,false", "5,true")
+    assert units == 14
+    assert found.columns().filter(column="Frozen")["role"].item() == "doubtful"

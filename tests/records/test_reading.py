@@ -1,5 +1,7 @@
 """Reading and counting synthetic records."""
 
+from datetime import date
+
 import pytest
 from histories import analyze, weekly
 
@@ -175,3 +177,25 @@ def test_a_pharmacy_without_dates_is_not_overlooked(file):
     records = file("month,store,x\n2024-01,A,1\n,B,2\n2024-02,A,3\n,B,4\n")
     with pytest.raises(sg.InputError, match="all rows of 'B' are unreadable:\n  row 3, column"):
         analyze(records, period="month")
+
+
+@pytest.mark.parametrize(
+    "months",
+    [
+        ["январь 2024", "Февраль 2024", "март 2024", "апр. 2024", "май 2024"],
+        [f"1 {name} 2024 \u0433." for name in ["января", "февраля", "марта", "апреля", "мая"]],
+        ["січень 2024", "лютий 2024", "березень 2024", "квітень 2024", "травень 2024"],
+        ["styczeń 2024", "luty 2024", "marzec 2024", "kwiecień 2024", "maj 2024"],
+    ],
+)
+def test_slavic_names_of_months(file, months):
+    rows = "".join(f"{month},x,{n}\n" for n, month in enumerate(months, 1))
+    found = sg.inspect(file(f"date,drug,qty\n{rows}"), period="month", end="2024-05").demand()
+    assert found.select("period", "quantity").rows() == [(date(2024, n, 1), n) for n in range(1, 6)]
+
+
+@pytest.mark.parametrize("year", ["2024", "24"])
+def test_months_in_an_unknown_language_are_not_taken_for_their_year(file, year):
+    rows = "".join(f"{name}kuu {year},x,1\n" for name in ["tammi", "helmi", "maalis", "huhti"])
+    with pytest.raises(sg.InputError, match="cannot read 'tammikuu"):
+        sg.inspect(file(f"date,drug,qty\n{rows}"), period="12m")

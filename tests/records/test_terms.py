@@ -1,6 +1,7 @@
 """The stock sheet, the groups of sites, and the user's own forecast."""
 
 from datetime import date
+from inspect import signature
 
 import numpy as np
 import pytest
@@ -197,3 +198,14 @@ def test_a_bare_lead_time_that_may_be_days_gets_a_caution(file, records):
 
     assert cautions("drug,Lead Time\nx,5\n")[0].endswith('"lead_time_days=Lead Time"')
     assert cautions("drug,Lead Time\nx,1\n") == cautions("drug,lead_time\nx,5\n") == []
+
+
+def test_a_service_that_is_a_ward_is_no_level(records, file):
+    sheet = file("drug,Service,shelf_life\nx,Cardiologie,12m\ny,Urgences,6m\n", "t.csv")
+    terms = sg.inspect(records, period="month", stock=sheet).terms()
+    assert terms["service"].null_count() == terms["shelf_life"].count() == 3
+
+
+def test_inspect_takes_every_argument_of_restock():
+    theirs, ours = (set(signature(call).parameters) for call in (sg.restock, sg.inspect))
+    assert theirs - ours == {"progress"}

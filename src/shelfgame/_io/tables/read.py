@@ -34,10 +34,20 @@ def reading(source: object, what: str) -> Iterator[None]:
 
 
 def read_table(
-    source: object, recognise: Recognise, options: Options, *, empty: bool = False
+    source: object,
+    recognise: Recognise,
+    options: Options,
+    *,
+    empty: bool = False,
+    overfull: bool = False,
 ) -> Sheet:
-    """Read a path, or a Polars or pandas frame. Unless it may be `empty`, it must have a row."""
+    """Read a path, or a Polars or pandas frame.
+
+    Unless the caller allows it, a table may neither be `empty` nor have `overfull` rows.
+    """
     (sheet,) = _tables_in(source, _bytes_of(source), recognise, options, several=False).values()
+    if sheet.overfull and not overfull:
+        raise InputError(sheet.overfull[0].problem)
     if sheet.frame.is_empty() and not empty:
         raise InputError("the table has no rows below its header")
     return sheet

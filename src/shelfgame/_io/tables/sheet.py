@@ -6,7 +6,9 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import pairwise
 from statistics import median
+from typing import NamedTuple
 
 import polars as pl
 
@@ -39,6 +41,31 @@ class Options:
     sheet_flag: str = "--sheet"
 
 
+class Overfull(NamedTuple):
+    """A row with more values than the header has names, so that their columns are in doubt."""
+
+    place: str
+    values: list[str]
+    separator: str
+
+    @property
+    def problem(self) -> str:
+        """What is wrong, and how to mend it."""
+        return (
+            f"{self.place} has more values than the header has names; "
+            f"a value that holds {self.separator!r} must be in quotes"
+        )
+
+    def first_known(self, find: Callable[[str], str | None]) -> str | None:
+        """Return the first label that is found for a value, or for two that were one."""
+        for value, following in pairwise([*self.values, ""]):
+            whole = (f"{value}{self.separator}{space}{following}" for space in (" ", ""))
+            for text in *whole, value:
+                if label := find(text):
+                    return label
+        return None
+
+
 @dataclass
 class Sheet:
     """The rows below a header, without the blank ones.
@@ -52,6 +79,7 @@ class Sheet:
         origins: Each row's file or worksheet, where there are several.
         dated: The workbook's columns in which every filled cell is stored as a date.
         day_zero: The date from which serial dates count; None if workbooks differ in it.
+        overfull: A few rows of a text file that are not in the frame.
     """
 
     frame: pl.DataFrame
@@ -62,6 +90,7 @@ class Sheet:
     origins: pl.Series | None = None
     dated: dict[str, pl.Series] = field(default_factory=dict)
     day_zero: date | None = DAY_ZERO
+    overfull: list[Overfull] = field(default_factory=list)
 
     def place(self, index: int, column: str | None = None) -> str:
         """Name a row, or a cell of it."""
@@ -158,16 +187,14 @@ def assemble(
     columns: dict[str, pl.Series] = {}
     numbers: dict[str, pl.Series] = {}
     dates: dict[str, pl.Series] = {}
+    is_overfull = pl.repeat(False, cells.height, eager=True)
     for index, column in enumerate(cells):
         name = (header[index] or "" if index < len(header) else "").strip(PADDING)
         if not name and column.null_count() == len(column):
             continue
         if not name and separator and not any(header[index:]):
-            where = rows[column.is_not_null().arg_true()[0]]
-            raise InputError(
-                f"row {where} has more values than the header has names; "
-                f"a value that holds {separator!r} must be in quotes"
-            )
+            is_overfull |= column.is_not_null()
+            continue
         name = name or f"column {index + 1}"
         while name in columns:
             name += " "  # keeps its key, so that a caller who needs the column sees the repeat
@@ -177,7 +204,14 @@ def assemble(
     if not columns:
         raise InputError("the file holds no table")
     sheet = Sheet(pl.DataFrame(columns), rows, numbers, separator, dated=dates)
-    return sheet.where(pl.select(pl.any_horizontal(map(_filled, columns.values()))).to_series())
+    is_filled = pl.select(pl.any_horizontal(map(_filled, columns.values()))).to_series()
+    for index in is_overfull.arg_true()[:MOST_PROBLEMS]:
+        values = list(filter(None, cells.row(index)))
+        sheet.overfull.append(Overfull(sheet.place(index), values, str(separator)))
+    sound = is_filled & ~is_overfull
+    if is_overfull.sum() > min(MOST_PROBLEMS, sound.sum() / 2):  # too many to be slips
+        raise InputError(sheet.overfull[0].problem)
+    return sheet.where(sound)
 
 
 def _filled(column: pl.Series) -> pl.Expr:

@@ -31,6 +31,11 @@ def stack(tables: Mapping[str, Sheet]) -> Sheet:
         notes=list(dict.fromkeys(note for sheet in sheets for note in sheet.notes)),
         origins=origins,
         day_zero=day_zeros.pop() if len(day_zeros) == 1 else None,
+        overfull=[
+            row._replace(place=f"{name}, {row.place}")
+            for name, sheet in zip(names, sheets, strict=True)
+            for row in sheet.overfull
+        ],
     )
 
 

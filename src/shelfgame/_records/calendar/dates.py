@@ -30,6 +30,7 @@ from shelfgame._records.vocabulary import words
 
 _NUMBER_ONE = np.datetime64("2001-01-01")  # a Monday, so it begins a week as well as a year
 _NUMBERED = r"^(?:\p{L}{1,12}[ _.]*)?(\d{1,4})(?:\.0)?$"
+_SPELLINGS = 3  # of one number, like 5, 05 and "Week 5"
 _UNITS = {
     "day": DAILY,
     "week": WEEKLY,
@@ -113,8 +114,11 @@ def read_days(sheet: Sheet, name: str, date_format: str | None, period: Period) 
             return _read_numbered(numbers, "month", period)
         are_numbers = 2 * head.str.contains(_NUMBERED).sum() > len(head)
         if are_numbers and not any(map(looks_like_a_date, spellings[:5])):
-            numbers = as_text(sheet.frame[name]).str.extract(_NUMBERED)
-            return _read_numbered(numbers.cast(pl.Int64, strict=False), head[0], period)
+            cells = as_text(sheet.frame[name])
+            numbers = cells.str.extract(_NUMBERED).cast(pl.Int64, strict=False)
+            # Where words tell the rows apart, they are months in a language that is not known.
+            if cells.filter(numbers.is_not_null()).n_unique() <= _SPELLINGS * numbers.n_unique():
+                return _read_numbered(numbers, head[0], period)
     dates = read_dates(sheet, name, date_format)
     calendar = Calendar(None if dates.unit == "day" else _UNITS[dates.unit])
     return RowDays(dates.days, calendar, [mixed_formats(name)] if dates.mixed else [])

@@ -50,7 +50,7 @@ def sort_rows(
     readable = wanted & rows.select(pl.all_horizontal(pl.col(needed).is_not_null())).to_series()
     left_out = {
         "other_pharmacy": int((~ours).sum()),
-        "unreadable": int((wanted & ~readable).sum()),
+        "unreadable": int((wanted & ~readable).sum()) + len(sheet.overfull),
         **selection.left_out,
     }
     left_out["subtotals"] += int((ours & subtotal).sum())
@@ -72,6 +72,7 @@ def sort_rows(
         raise _unreadable("most rows", problems, schema)
     if silent := _without_readable_rows(sheet, sites, readable, wanted):
         raise _unreadable(f"all rows of {silent[0]}", problems, schema)
+    problems = [row.problem for row in sheet.overfull] + problems
     return SortedRows(readable, subtotal, left_out, problems, _spoilt(sheet, schema, long, bad))
 
 
@@ -92,6 +93,9 @@ def _spoilt(
     sheet: Sheet, schema: Schema, long: Long, bad: list[tuple[pl.Series, pl.Series]]
 ) -> dict[int, str]:
     spoilt: dict[int, str] = {}
+    for overfull in sheet.overfull:
+        if label := overfull.first_known(lambda text: text if text in long.drugs else None):
+            spoilt.setdefault(long.drugs.index(label), overfull.problem)
     for cells, which in bad:
         rows = long.rows.select("drug").with_row_index().filter(which).drop_nulls()
         if schema.shape == "drugs_across":

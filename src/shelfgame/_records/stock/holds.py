@@ -17,6 +17,7 @@ from shelfgame._records.vocabulary.words import Words
 
 _STATUS = Words("status state statut estado stato zustand condition disposition quality qc vvm")
 _QUALITY = Words("quality qc qa release inspection")
+_EITHER = Words("frozen")  # how a lot is kept, or that it is blocked or spoilt
 _NAMES = words.NAME | words.SUPPLIER | Words("manufacturer brand generic")
 
 
@@ -116,7 +117,7 @@ def _doubts(cells: pl.Series) -> list[Column]:
     suspects = [value for value in values if statuses.mentions_a_hold(value)]
     is_mark = len(values) > 1 and movements.is_a_mark(header, values)
     is_known = (words.DESCRIPTION | words.CLASS).within(header) or statuses.status_of(header)
-    if is_mark and not is_known:
+    if is_mark and (not is_known or _EITHER.within(header)):
         suspects = [value for value in values if movements.is_yes(value)]
     others = [value for value in values if value not in suspects]
     if not suspects or not others:

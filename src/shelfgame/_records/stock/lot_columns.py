@@ -31,7 +31,7 @@ from shelfgame._records.vocabulary.words import Words
 
 ROLES = (
     *("drug", "pharmacy", "lot", "quantity", "packs", "pack_size", "loose", "held", "on_order"),
-    *("expiry", "arrival", "status"),
+    *("unit", "expiry", "arrival", "status"),
 )
 
 _EXPIRING = Words("exp expir* ablauf* haltbar* vence* vervaldatum kadaluarsa")

@@ -16,6 +16,7 @@ from shelfgame._records.stock.lot_units import (
     Export,
     LotQuantity,
     agree,
+    by_each_rows_unit,
     in_the_records_unit,
     less_held,
 )
@@ -65,14 +66,18 @@ def find_quantity(
         candidates = _candidates(export, headers, [h for h in free if h != size], size)
         found = _among(export, headers, candidates, size, records_count)
         _check_no_second(export, headers, found.column, [h for h in free if h != size])
-        found = in_the_records_unit(export, headers, found, size, records_count)
+        if not headers.named("unit"):
+            found = in_the_records_unit(export, headers, found, size, records_count)
+    if units := headers.named("unit"):
+        found = by_each_rows_unit(export, headers, replace(found, unit=units), size, records_count)
 
     loose = headers.named("loose")
     if "loose" not in headers.given and found.pack_size and not found.divides:
         loose = next((h for h in free if _LOOSE.within(h) and holds_numbers(sheet.frame[h])), None)
     found = less_held(export, headers, replace(found, loose=loose), free)
-    role = "packs" if found.pack_size and not found.divides else "quantity"
+    role = "packs" if found.pack_size and not (found.divides or found.unit) else "quantity"
     roles = [(role, found.column), ("pack_size", found.pack_size), ("loose", loose)]
+    roles.append(("unit", found.unit))
     roles += [("held", header) for header in found.held]
     if "packs" in headers.given:
         roles[0] = "packs", found.column

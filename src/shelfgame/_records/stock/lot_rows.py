@@ -16,7 +16,7 @@ from shelfgame._records.messages import Caution, Message
 from shelfgame._records.options import Reading
 from shelfgame._records.stock.holds import Holds
 from shelfgame._records.stock.lot_columns import LotDetails
-from shelfgame._records.stock.lot_units import LotQuantity
+from shelfgame._records.stock.lot_units import LotQuantity, counts_packs
 from shelfgame._records.stock.matching import Owner, is_one_of_several
 from shelfgame._records.vocabulary import words
 
@@ -139,6 +139,8 @@ def _units(
     due = numbers[on_order] if on_order else units.clear(len(units))
     if quantity.pack_size:
         sizes = read_pack_sizes(sheet, quantity.pack_size, decimal)
+        if quantity.unit:  # some rows are in the records' unit already
+            sizes = sizes.set(counts_packs(sheet.frame[quantity.unit]) == quantity.divides, 1)
         blame(quantity.pack_size, sizes.is_null() & (units != 0), "a pack size", "It is left out")
         units = units / sizes if quantity.divides else units * sizes
         if on_order and "units" not in words.split(on_order) and not quantity.divides:

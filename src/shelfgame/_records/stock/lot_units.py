@@ -9,6 +9,7 @@ from shelfgame._io.tables.numbers import read_numbers
 from shelfgame._io.tables.questions import Question, written
 from shelfgame._io.tables.sheet import Sheet
 from shelfgame._records.cells import (
+    as_text,
     first_values,
     holds_numbers,
     read_pack_sizes,
@@ -18,7 +19,7 @@ from shelfgame._records.cells import (
 from shelfgame._records.filters import ANY, choosing
 from shelfgame._records.messages import UNUSED, Caution, Column, Message, doubtful
 from shelfgame._records.vocabulary import statuses, words
-from shelfgame._records.vocabulary.headers import Headers, is_usual
+from shelfgame._records.vocabulary.headers import Headers, is_usual, usual_columns
 from shelfgame._records.vocabulary.words import Words
 
 _NET = words.CLOSING | Words("balance remaining")
@@ -31,6 +32,7 @@ class LotQuantity:
 
     Attributes:
         column: The quantity, which is multiplied or divided by the `pack_size`, if there is one.
+        unit: The column that says which rows count packs, if only some do.
         loose: Units beside the whole packs.
         held: Parts of the quantity that are not for sale.
     """
@@ -38,6 +40,7 @@ class LotQuantity:
     column: str
     pack_size: str | None = None
     divides: bool = False
+    unit: str | None = None
     loose: str | None = None
     held: tuple[str, ...] = ()
     columns: list[Column] = field(default_factory=list)
@@ -81,6 +84,11 @@ def in_the_records_unit(
     """Turn packs into units, or units into packs, where the headers say which each table has."""
     header = found.column
     as_it_is = headers.flag("quantity", header)
+    mixed = _mixed_units(export, headers, header)
+    if mixed == size:  # like "Box of 100" and "Each", which give every row its own size
+        mixed = None
+    if mixed and _mixes_within_a_drug(export, mixed):
+        return by_each_rows_unit(export, headers, replace(found, unit=mixed), size, unit)
     says_packs = words.PACKS.within(header) or bool(size and units_are_packs(export.sheet.frame))
     if says_packs == (unit == "packs") and (says_packs or size is None):
         return found
@@ -117,7 +125,8 @@ def in_the_records_unit(
             as_it_is,
             headers.flag("pack_size", size),
         )
-    as_packs = headers.flag("packs", header), headers.flag("pack_size", size)
+    which = headers.flag("unit", mixed) if mixed else headers.flag("packs", header)
+    as_packs = which, headers.flag("pack_size", size)
     if says_packs or (values < sizes).filter(telling).all():
         raise Question(
             f"{both} If it is in the records' unit, give {written([as_it_is])}. If it is in packs, "
@@ -126,6 +135,50 @@ def in_the_records_unit(
         )
     advice = f"would matter if {header!r} counted packs, and the records their units. Then give"
     return replace(found, columns=[*found.columns, doubtful(size, advice, *as_packs)])
+
+
+def counts_packs(units: pl.Series) -> pl.Series:
+    """Tell which cells of a column of units are like "box"."""
+    texts = as_text(units).fill_null("")
+    return texts.is_in([text for text in texts.unique() if words.PACKS.within(text)])
+
+
+def _mixed_units(export: Export, headers: Headers, quantity: str) -> str | None:
+    """Return the column of units, if it calls some rows packs and others not."""
+    if "unit" in headers.given or (words.PACKS | words.SINGLES).within(quantity):
+        return None
+    frame = export.sheet.frame
+    columns = usual_columns(frame.columns, "unit")
+    return next((h for h in columns if counts_packs(frame[h].drop_nulls()).n_unique() == 2), None)
+
+
+def _mixes_within_a_drug(export: Export, units: str) -> bool:
+    """Tell whether that is so within one drug. Otherwise each may be in its own usual unit."""
+    cells = export.sheet.frame[units]
+    in_packs = counts_packs(cells)
+    singly = export.owners.filter(~in_packs & cells.is_not_null())
+    return not set(singly).isdisjoint(export.owners.filter(in_packs))
+
+
+def by_each_rows_unit(
+    export: Export, headers: Headers, found: LotQuantity, size: str | None, unit: str | None
+) -> LotQuantity:
+    """Convert only the rows that the column `found.unit` shows not to be in the records' unit."""
+    as_it_is = headers.flag("quantity", found.column), headers.flag("unit", "")
+    mixed = f"lots are in several units, by {export.shown(str(found.unit))}"
+    if size is None:
+        raise Question(
+            f"the {mixed}. Add a column of pack sizes; or to count them as they stand, give",
+            *as_it_is,
+        )
+    change = "units are divided" if unit == "packs" else "packs are multiplied"
+    text = f"The {mixed}. Those in {change} by {size!r}. To count them as they stand, give"
+    return replace(
+        found,
+        pack_size=size,
+        divides=unit == "packs",
+        messages=[*found.messages, Caution("lot_unit", f"{text} {written(as_it_is)}")],
+    )
 
 
 def less_held(export: Export, headers: Headers, found: LotQuantity, free: list[str]) -> LotQuantity:

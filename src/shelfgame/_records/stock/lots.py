@@ -57,14 +57,21 @@ def load_lots(source: object, history: History, options: Reading) -> Sheet:
         return matching.is_label(name, history) or is_usual(name, "quantity", "lot")
 
     table = options.for_table(options.lots_sheet, "--lots-sheet")
-    return plain(read_table(source, recognise, table, empty=True))
+    return plain(read_table(source, recognise, table, empty=True, overfull=True))
 
 
 def read_lots(sheet: Sheet, history: History, options: Reading) -> Lots:
     """Read a stock export."""
     lots = lots_in(_with_a_row_for_each_site(sheet, history), history, options, {})
-    notes = [Note("table", text) for text in sheet.notes]
-    return replace(lots, messages=[*notes, *lots.messages, *about_columns(lots.columns, "lots")])
+    messages = [*(Note("table", text) for text in sheet.notes), *lots.messages]
+    flags = dict(lots.flags)
+    for owner, problem in matching.overfull_owners(sheet, history):
+        messages.append(Caution("bad_row", f"Lots, {problem}. It is left out."))
+        if owner:
+            drug, site = owner
+            flag = Caution("bad_row", f"Check its stock: in the lots, {problem}. It is left out.")
+            flags |= {(drug, each): [flag] for each in ([site] if site else history.sites)}
+    return replace(lots, flags=flags, messages=messages + about_columns(lots.columns, "lots"))
 
 
 def lots_in(

@@ -178,6 +178,15 @@ def match_rows(
     return Matches(owners, unmatched)
 
 
+def overfull_owners(sheet: Sheet, history: History) -> list[tuple[Owner | None, str]]:
+    """Return whose each overfull row seems to be, and its problem."""
+    drugs, sites, found = Lookup.of_drugs(history), Lookup.of_sites(history), []
+    for row in sheet.overfull:
+        drug = row.first_known(drugs.get)
+        found.append(((drug, row.first_known(sites.get)) if drug else None, row.problem))
+    return found
+
+
 def is_one_of_several(owners: Iterable[Owner], history: History) -> bool:
     """Tell whether some rows are all of one drug, so that their faults must not stop the others."""
     return len({drug for drug, _ in owners}) == 1 < len(history.drugs)

@@ -87,9 +87,8 @@ def load_stock_sheet(source: object, history: History, options: Reading) -> Shee
             return 1 if is_usual(name, "supplier") else _TERM_RANK
         return matching.is_label(name, history)
 
-    return plain(
-        read_table(source, recognise, options.for_table(options.stock_sheet, "--stock-sheet"))
-    )
+    table = options.for_table(options.stock_sheet, "--stock-sheet")
+    return plain(read_table(source, recognise, table, overfull=True))
 
 
 def read_stock_sheet(
@@ -129,6 +128,10 @@ def read_stock_sheet(
         refuse(problems)
     columns = {h: term_columns.account_for_rest(sheet.frame[h], headers, lacking) for h in names}
     messages: list[Message] = [Note("table", text) for text in sheet.notes]
+    for owner, problem in matching.overfull_owners(sheet, history):
+        if owner is None:  # so it is not known which order to withhold
+            raise InputError(problem)
+        faults.setdefault(owner, problem)
     lots = None
     if has_stock and with_lots:
         shared = {

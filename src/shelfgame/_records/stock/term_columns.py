@@ -61,6 +61,7 @@ def find_term_columns(
 ) -> dict[str, TermColumn]:
     """Return the column of each `wanted` term that has one, or ask about one that may."""
     found = {}
+    free = [header for header in free if not _names_wards(sheet.frame[header])]
     for term in wanted:
         spans = [span for span in SPANS if f"{term}_{span}" in headers.given]
         header = headers.find(f"{term}_{spans[-1]}" if spans else term, free)
@@ -78,6 +79,8 @@ def find_term_columns(
 def account_for_rest(cells: pl.Series, headers: Headers, lacking: list[str]) -> Column:
     """Account for a column of a stock sheet that has no role. Some terms are `lacking`."""
     header = cells.name
+    if _names_wards(cells):
+        return Column(header, UNUSED, "holds words, and so no service levels")
     if terms := [term for term in TERMS if is_usual(header, term)] or resembled_terms(header):
         return Column(header, UNUSED, f"this command takes no {terms[0]} from it")
     if not lacking or not holds_numbers(cells) or (_HARMLESS | words.STOCK).within(header):
@@ -108,6 +111,11 @@ def about_bare_lead_times(
         f"{period}. If it counts days, give {written([headers.flag('lead_time_days', header)])}"
     )
     return [Caution("bare_time", text)]
+
+
+def _names_wards(cells: pl.Series) -> bool:
+    """Tell whether a column "Service" is of a hospital's departments, and not of levels."""
+    return key(cells.name) == "service" and bool(cells.count()) and not _holds_figures(cells)
 
 
 def _holds_figures(cells: pl.Series) -> bool:
