@@ -113,7 +113,7 @@ def _why(savings: Savings) -> str:
     costs.insert(0, f"{amount(float(savings.carriage + savings.fee))} to move")
     text = f"Saves {_in_words(gains)}; costs {_in_words(costs)}."
     if savings.units_not_ordered >= 1:
-        text += f" {units(float(savings.units_not_ordered))} fewer are bought today."
+        text += f" Today's orders fall by {units(float(savings.units_not_ordered))}."
     return text
 
 
