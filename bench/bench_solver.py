@@ -125,12 +125,14 @@ def batches(report: Report) -> None:
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(hashlib.sha512, [bytes(2**24)] * 16))
 
-    controls = partial(hashing, 1), partial(hashing, 2)
-    slow, one, two, *hashed = best_times(yardstick, many(), many(threads=2), *controls, rounds=21)
+    slow, one = best_times(yardstick, many(), rounds=21)
     report.ratio(
         "per game: yardstick / solve_many on one thread", slow / sample, one / count, least=1000
     )
+    # Shared cores are seldom both left alone for a whole call, so this takes many rounds.
+    one, two = best_times(many(), many(threads=2), rounds=150)
     report.ratio("one thread / two", one, two, least=1.7 if usable_cpus() > 1 else 0)
+    hashed = best_times(partial(hashing, 1), partial(hashing, 2))
     report.ratio("  the same for hashing, which shows what the cores give", *hashed)
     rules = {
         "substitution 0.6": many(substitution=0.6),

@@ -212,3 +212,16 @@ def test_a_negative_zero_is_allowed_and_hides_no_bad_value(bad):
     means[299_999, 1] = bad
     with pytest.raises(sg.InputError, match="game 299999, pharmacy index 1"):
         sg.solve_many(**SCENARIO_9 | {"period1_mean": means})
+
+
+@pytest.mark.parametrize("tied", [slice(0, 20), slice(1500, 1530), slice(-5, None)])
+def test_games_with_many_equilibria_overwrite_no_other_threads_rows(tied):
+    """With no shortage cost and no outdate cost, every pair of orders within the cap ties."""
+    means = np.random.default_rng(0).uniform(0.5, 8, (4000, 2))
+    costs = np.ones((4000, 1))
+    costs[tied] = 0
+    games = {"period1_mean": means, "period2_mean": means, "max_order": 3}
+    games |= {"shortage_cost": costs, "outdate_cost": costs}
+    one, several = (sg.solve_many(**games, threads=threads).to_frame() for threads in (1, 4))
+    assert one["equilibria"].max() == 16
+    assert several.equals(one)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -18,19 +17,17 @@ from shelfgame._game.solver.columns import Columns
 from shelfgame._game.solver.costs import COST_OVERFLOW
 from shelfgame._game.solver.equilibria import TooManyEquilibria
 from shelfgame._game.solver.exact import TOO_LARGE
+from shelfgame._game.solver.rows import Output, Rows, Span, empty_rows, joined, likely_rows
 from shelfgame._game.solver.tables import read_only
 from shelfgame._kernel import deep, plain
 
 if TYPE_CHECKING:
     import polars as pl
 
-CHUNK = 65_536  # games that one thread solves at a time. Several take less, to end together
+CHUNK = 65_536  # games that one thread solves at a time
 _CHECKED_TOGETHER = 4 * CHUNK  # with fewer, threads would spend their time waiting for the GIL
 _FIGURES = ("order", "cost", "shortages", "outdates")
 RESULT_COLUMNS = ("game", "equilibria", *(f"{name}_{n}" for name in _FIGURES for n in (1, 2)))
-
-# game, orders, costs, shortages, outdates
-Rows = tuple[NDArray[Any], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,34 +129,40 @@ def solve_many(
     arrays = rules.as_arrays(required | {k: v for k, v in optional.items() if v is not None})
     games, threads = rules.count_games(arrays), check_threads(threads)
     _check(arrays, games, threads)
-    # Spans of large games take long, so even a short batch is shared among the threads.
-    spans = _spans(
-        games, CHUNK if threads == 1 else min(CHUNK // 4, max(games // (4 * threads), 64))
-    )
+    spans = _spans(games, CHUNK) if threads == 1 else _shared_spans(games, threads)
     threads = max(min(threads, len(spans)), 1)
     columns = rules.as_columns(arrays, games)
-    found = _Output(_likely_rows(games))
+    found = Output(games, in_turn=threads == 1)
 
-    def solve(span: tuple[int, int], stop: Event) -> Rows:
-        # One thread solves the spans in turn, so it knows where the rows of each will go.
-        return solve_span(columns, *span, stop, found.room() if threads == 1 else None)
+    def solve(span: Span, stop: Event) -> Rows:
+        return solve_span(columns, *span, stop, found.room_for(span))
 
     try:
-        for part in in_order(solve, spans, threads):
-            found.append(part)
+        for part, span in zip(in_order(solve, spans, threads), spans, strict=True):
+            found.append(span, part)
     except Unsolved as refusal:
         raise located(f"game {refusal.game}", refusal.error) from None
     return BatchSolution(*map(read_only, found.rows()))
 
 
-def _spans(games: int, longest: int) -> list[tuple[int, int]]:
+def _spans(games: int, longest: int) -> list[Span]:
     return [(start, min(start + longest, games)) for start in range(0, games, longest)]
+
+
+def _shared_spans(games: int, threads: int) -> list[Span]:
+    """Return several spans a thread, however few the games, and short ones to end together."""
+    longest, spans, start = min(CHUNK, games // (4 * threads)), [], 0
+    while start < games:
+        length = min(longest, (games - start) // (2 * threads))
+        spans.append((start, min(start + max(length, longest // 16, 64), games)))
+        start = spans[-1][1]
+    return spans
 
 
 def _check(arrays: dict[str, NDArray[Any]], games: int, threads: int) -> None:
     """Refuse the first value that breaks a rule, and say where it is."""
 
-    def check(span: tuple[int, int], _stop: Event) -> None:
+    def check(span: Span, _stop: Event) -> None:
         part = {k: v if len(v) == 1 else v[slice(*span)] for k, v in arrays.items()}
         for (game, *pharmacy), name, error in rules.faults(part):
             where = []
@@ -183,7 +186,7 @@ def solve_span(
     if batch.skipped and not cancel.is_set():
         skipped = start + np.flatnonzero(np.bincount(rows[0] - start, minlength=stop - start) == 0)
         index, *figures = _run(deep.Batch(columns.for_kernel(skipped), cancel), skipped, cancel)
-        rows = _join([rows, (skipped[index], *figures)])
+        rows = joined([rows, (skipped[index], *figures)])
         order = np.argsort(rows[0], kind="stable")
         rows = tuple(array[order] for array in rows)
     game, _, costs, *_ = rows
@@ -198,7 +201,7 @@ def _run(
     """Run a batch to its end. Its rows number the games from 0, and a refusal as `games` does."""
     parts, done = [], 0
     if room is None or len(room[0]) < len(games):
-        room = _empty_rows(_likely_rows(len(games)))
+        room = empty_rows(likely_rows(len(games)))
     while True:
         # With no more room than one game may fill, a game with too many equilibria shows itself.
         room = tuple(array[:MOST_EQUILIBRIA] for array in room)
@@ -209,44 +212,5 @@ def _run(
             raise Unsolved(int(games[done]), TooManyEquilibria())
         parts.append(tuple(array[:count] for array in room))
         if problem is None or cancel.is_set():
-            return _join(parts)
-        room = _empty_rows(MOST_EQUILIBRIA)
-
-
-def _empty_rows(count: int) -> Rows:
-    """Return room for so many rows, in one block: the system maps that faster than five."""
-    game, pairs = np.split(np.empty(9 * count), [count])
-    orders, *figures = pairs.reshape(4, count, 2)
-    return game.view(np.int64), orders.view(np.int64), *figures
-
-
-def _likely_rows(games: int) -> int:
-    return games * 9 // 8 + 16
-
-
-def _join(parts: Sequence[Rows]) -> Rows:
-    if len(parts) == 1:
-        return parts[0]
-    return tuple(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-
-
-class _Output:
-    """Rows so far. Each part is copied as it comes, so that the next can use its memory."""
-
-    def __init__(self, likely_rows: int) -> None:
-        self._arrays, self._filled = _empty_rows(likely_rows), 0
-
-    def room(self) -> Rows:
-        """Return the rows that are still empty. A part that is written there needs no copying."""
-        return tuple(array[self._filled :] for array in self._arrays)
-
-    def append(self, part: Rows) -> None:
-        end = self._filled + len(part[0])
-        if end > len(self._arrays[0]):
-            self._arrays = tuple(np.resize(a, (2 * end, *a.shape[1:])) for a in self._arrays)
-        for target, source in zip(self._arrays, part, strict=True):
-            target[self._filled : end] = source
-        self._filled = end
-
-    def rows(self) -> Rows:
-        return tuple(array[: self._filled] for array in self._arrays)
+            return joined(parts)
+        room = empty_rows(MOST_EQUILIBRIA)
