@@ -41,8 +41,9 @@ class Policies:
         suited, is_given = fits_the_model(shelves), shelves.demand.is_given
         for care, chosen in (FOR_GIVEN_DEMAND, is_given), (FOR_ESTIMATES, ~is_given):
             numbers = np.flatnonzero(suited & chosen)
-            for n, order in self._orders(shelves.of(numbers), care):
-                yield int(numbers[n]), order
+            if len(numbers):
+                for n, order in self._orders(shelves.of(numbers), care):
+                    yield int(numbers[n]), order
 
     def _orders(self, shelves: Shelves, care: Care) -> Iterator[tuple[int, int]]:
         settings, kind = np.unique(settings_of(shelves, care), axis=0, return_inverse=True)

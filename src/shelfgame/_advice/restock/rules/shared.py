@@ -19,8 +19,8 @@ from shelfgame._shelf.policy.results import Policy
 from shelfgame._shelf.sharing import BothStocks, CostsToCome, SharedPolicy, Site, work_of
 
 # For one pair, and for all of a day's, of which the smallest are served first. A million take
-# about a fifth of a second, and setting a pair up takes about as long as the overhead.
-_MOST_WORK, _DAILY_WORK, _OVERHEAD = 5_000_000, 20_000_000, 50_000
+# about 0.4 s with the savings, and setting a pair up takes about as long as the overhead.
+_MOST_WORK, _DAILY_WORK, _OVERHEAD = 5_000_000, 10_000_000, 50_000
 _LEAST_SAVING = 1e-3  # of the cost without moves; less is within the solvers' tolerance
 _SPARE_PACKS = 2  # of room; more changed no order that was tried
 
@@ -51,6 +51,8 @@ class SharedPolicies:
     def pairs(self, shelves: Shelves, network: Network) -> Iterator[SharingPair]:
         """Yield the pairs that can be served."""
         pairs = _markets_of_two(shelves, network)
+        if not len(pairs):
+            return
         has_policy = np.zeros(pairs.size, bool)
         has_policy[[n for n, _ in self._policies.orders(shelves.of(pairs.ravel()))]] = True
         pairs = pairs[has_policy.reshape(-1, 2).all(1)]
