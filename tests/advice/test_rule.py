@@ -195,5 +195,9 @@ def test_a_unit_that_is_nearly_sure_to_sell_is_ordered_however_long_the_wait(lev
 
 def test_the_level_rule_is_right_where_a_shelf_costs_next_to_nothing(level_rule):
     """Its last packs are needed with a chance of about 1e-10, and expire more rarely still."""
-    given = shelf(8.8, 10, 0, (2.3, 1, 0), pack_size=5)
-    assert order_for(given) == sg.optimal_policy(given, tolerance=0.1).order([0] * 9)
+    given, stocks = (
+        shelf(3.3, 24, 0, (1.9, 1, 0), pack_size=10),
+        [(0,) * 22 + (k,) for k in range(30)],
+    )
+    policy = sg.optimal_policy(given, tolerance=0.1)
+    assert orders_for(given, stocks)["order"].to_list() == list(map(policy.order, stocks))
