@@ -128,7 +128,7 @@ def markets(report: Report) -> None:
     report.ratio("20 periods / 2", times[1], times[0], most=100)
     report.ratio("200 periods / 20", times[2], times[1], most=100)
     for task in sg.solve, sg.joint_optimum:
-        times = best_times(*(partial(for_all, task, [game]) for game in hard_games()), rounds=1)
+        times = best_times(*(partial(for_all, task, [game]) for game in hard_games()), rounds=2)
         report.figure(
             f"{task.__name__} at the limits: slowest reply, seconds", max(times), most=2.5
         )
