@@ -6,6 +6,7 @@ from games import as_arrays, thesis_game
 
 from shelfgame._game.solver import batch, columns
 from shelfgame._game.solver.exact import ExactCosts
+from shelfgame._game.solver.rows import empty_rows
 
 
 def test_signals_are_handled_inside_a_call(interrupt):
@@ -21,5 +22,5 @@ def test_a_cancelled_batch_gives_up_the_game_in_hand():
         cancel = Event()
         if cancelled:
             cancel.set()
-        done, rows, _ = batch.plain.Batch(games, cancel).run(0, 1, batch._empty_rows(8))
+        done, rows, _ = batch.plain.Batch(games, cancel).run(0, 1, empty_rows(8))
         assert (done == 0, rows == 0) == (cancelled, cancelled)
