@@ -216,9 +216,11 @@ class _Route:
         """Return the least values if any packs may be sent first, and the states that result."""
         values, moved = unmoved.copy(), states.copy()
         for before, after in self._packs:
-            while (
-                pays := (sending := values[after] + self._cost_of_a_pack) < values[before]
-            ).any():
+            while True:
+                sending = values[after] + self._cost_of_a_pack
+                pays = sending < values[before]
+                if not pays.any():
+                    break
                 values[before] = np.where(pays, sending, values[before])
                 moved[before] = np.where(pays, moved[after], moved[before])
         return values, moved

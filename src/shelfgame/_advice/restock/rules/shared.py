@@ -81,7 +81,9 @@ class SharedPolicies:
         problems = []
         for (first, second, first_cost, second_cost), members in alike.items():
             one, other = self._policies.policy(first), self._policies.policy(second)
-            if one is not None and other is not None:
+            if one is None or other is None:
+                continue
+            with suppress(LimitError):  # a shelf that sells nothing may outgrow its policy
                 sites = _site(one, first_cost), _site(other, second_cost)
                 problems.append(_Problem(sites, one.cost + other.cost, members))
         return sorted(problems, key=lambda problem: work_of(*problem.sites))
@@ -97,26 +99,30 @@ def moves_of(pairs: list[SharingPair], shelves: Shelves, network: Network) -> tu
         moved = pair.policy.after_moves(pair.stocks)
         leaving = np.subtract(pair.stocks, moved)
         for side, place in np.argwhere(leaving > 0).tolist():
-            sender, receiver, wanted = (
-                pair.shelves[side],
-                pair.shelves[1 - side],
-                leaving[side, place],
-            )
-            pack = shelves.terms["pack_size"][sender]
-            for lot in lots_by_end[sender, place + 1]:
-                if units := min(wanted, shelves.lots["units"][lot] // pack * pack):
-                    wanted -= units
-                    returned = np.array(moved)
-                    returned[side, place] += units
-                    returned[1 - side, place] -= units
-                    carriage = units * network.unit_cost[sender]
-                    moves.append((lot, receiver, units))
-                    savings.append(_savings(pair.policy, moved, returned, carriage))
+            sender, receiver = pair.shelves[side], pair.shelves[1 - side]
+            for lot, units in _picked(
+                shelves, lots_by_end[sender, place + 1], leaving[side, place]
+            ):
+                returned = np.array(moved)
+                returned[side, place] += units
+                returned[1 - side, place] -= units
+                carriage = units * network.unit_cost[sender]
+                moves.append((lot, receiver, units))
+                savings.append(_savings(pair.policy, moved, returned, carriage))
     lots, receivers, quantities = np.reshape(moves, (-1, 3)).T
     return (
         Moves(lots.astype(np.int64), receivers.astype(np.int64), quantities),
         Savings(*np.reshape(savings, (-1, len(Savings._fields))).T),
     )
+
+
+def _picked(shelves: Shelves, lots: list[int], wanted: int) -> Iterator[tuple[int, int]]:
+    """Take so many units from some lots of one shelf, in whole packs of each."""
+    for lot in lots:
+        pack = shelves.terms["pack_size"][shelves.owners[lot]]
+        if units := min(wanted, int(shelves.lots["units"][lot] // pack * pack)):
+            wanted -= units
+            yield lot, units
 
 
 def _savings(
