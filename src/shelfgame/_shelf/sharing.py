@@ -18,7 +18,6 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from shelfgame._core.arrays import Floats, Integers
 from shelfgame._core.errors import LimitError
@@ -159,6 +158,8 @@ class _Choices:
     """
 
     def __init__(self, site: Site) -> None:
+        from scipy import sparse  # only now, since most advice needs no shared policy
+
         self.site, shelf = site, site.shelf
         self.stocks = _stocks_within(site.places, site.room)
         self.numbers = {stock: n for n, stock in enumerate(self.stocks)}

@@ -8,8 +8,6 @@ stands for the same need, or the same surplus, on all of its curves, so they sha
 from itertools import pairwise
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from shelfgame._advice.restock.moves.curves import Curves
 from shelfgame._advice.restock.moves.network import Moves
@@ -38,6 +36,9 @@ def best_moves(curves: Curves, steps: Steps, market: Integers) -> Moves:
 
 def _solve(curves: Curves, steps: Steps) -> Floats:
     """Return the units taken of each step."""
+    from scipy import sparse  # only now, so that orders without moves start sooner
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
     sending, columns = curves.is_sending[steps.curve], np.arange(len(steps.curve))
     kind = np.unique(curves.kind[steps.curve], return_inverse=True)[1]
     balance = sparse.csr_array((np.where(sending, 1.0, -1.0), (kind, columns)))
