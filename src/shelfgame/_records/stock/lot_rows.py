@@ -187,14 +187,18 @@ def build_lots(
     flags: dict[tuple[str, str], list[Caution]] = {}
     for index, fault in faults.items():
         drug, site = owners[index]
-        text = f"Check its stock: in the lots, {fault.problem}. {fault.remedy}."
-        flags.setdefault((drug, site or ""), [Caution("bad_row", text)])
+        flags.setdefault((drug, site or ""), [stock_in_doubt(f"{fault.problem}. {fault.remedy}")])
     for index in doubts.get("no_quantity", []):
         drug, site = owners[index]
-        text = f"Check its stock: in the lots, {sheet.place(index)} has no quantity."
-        flags.setdefault((drug, site or ""), [Caution("bad_row", text)])
+        flag = stock_in_doubt(f"{sheet.place(index)} has no quantity")
+        flags.setdefault((drug, site or ""), [flag])
     cautions = [*_about_faults(faults, owners), *_about_doubts(sheet, doubts, holds)]
     return _net_of_negatives(lots, history.today), flags, cautions
+
+
+def stock_in_doubt(problem: str) -> Caution:
+    """Return the flag of a drug one of whose rows has a problem."""
+    return Caution("bad_row", f"Check its stock: in the lots, {problem}.")
 
 
 def _lots_of(

@@ -19,7 +19,7 @@ from shelfgame._records.options import Reading
 from shelfgame._records.stock import lot_columns, matching
 from shelfgame._records.stock.holds import read_holds
 from shelfgame._records.stock.lot_quantity import find_quantity
-from shelfgame._records.stock.lot_rows import Lot, build_lots, read_rows
+from shelfgame._records.stock.lot_rows import Lot, build_lots, read_rows, stock_in_doubt
 from shelfgame._records.stock.matching import LabelColumns, Lookup, Matches
 from shelfgame._records.totals import named_totals
 from shelfgame._records.vocabulary import words
@@ -69,7 +69,7 @@ def read_lots(sheet: Sheet, history: History, options: Reading) -> Lots:
         messages.append(Caution("bad_row", f"Lots, {problem}. It is left out."))
         if owner:
             drug, site = owner
-            flag = Caution("bad_row", f"Check its stock: in the lots, {problem}. It is left out.")
+            flag = stock_in_doubt(f"{problem}. It is left out")
             flags |= {(drug, each): [flag] for each in ([site] if site else history.sites)}
     return replace(lots, flags=flags, messages=messages + about_columns(lots.columns, "lots"))
 
